@@ -1,0 +1,120 @@
+/** Checks what a caller passed, before any work. Past this file the types are trusted. */
+import { CancellationToken } from './cancellation';
+import type { Callback } from './loop/driver';
+import type { AbortSignalLike, ExecutionMode, ParallelOptions } from './types';
+
+export interface Settings {
+  readonly mode: ExecutionMode;
+  /** `Infinity` when there is no cap. */
+  readonly maxLanes: number;
+  readonly chunkSize: number | undefined;
+  readonly firstErrorOnly: boolean;
+  readonly signal: CancellationToken | AbortSignalLike | undefined;
+  readonly disjoint: readonly unknown[];
+}
+
+export interface Callbacks {
+  readonly body: Callback;
+  readonly localInit?: Callback;
+  readonly localFinally?: Callback;
+}
+
+export type Method = 'for' | 'forEach' | 'map';
+
+const MODES: readonly unknown[] = ['auto', 'eager', 'force', 'sequential'];
+const OPTIONS = ['maxDegreeOfParallelism', 'signal', 'executionMode', 'chunkSize', 'disjoint', 'errors'];
+
+function show(value: unknown): string {
+  if (typeof value === 'string') return `'${value}'`;
+  if (typeof value === 'function') return 'a function';
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
+}
+
+export function checkBound(name: string, value: unknown): number {
+  if (typeof value !== 'number') {
+    throw new TypeError(`Parallel.for takes two numbers or two bigints, but \`${name}\` is ${show(value)}.`);
+  }
+  if (!Number.isSafeInteger(value)) throw new RangeError(`\`${name}\` must be a safe integer, not ${value}.`);
+  return value;
+}
+
+export function checkSource(method: Method, source: unknown): Iterable<unknown> {
+  const iterable = source as Partial<Iterable<unknown> & AsyncIterable<unknown>> | null | undefined;
+  if (typeof iterable?.[Symbol.iterator] === 'function') return source as Iterable<unknown>;
+  const hint = iterable?.[Symbol.asyncIterator] ? ` An async iterable needs Parallel.${method}Async.` : '';
+  throw new TypeError(`Parallel.${method} takes an iterable, not ${show(source)}.${hint}`);
+}
+
+export function asyncBodyError(method: Method): TypeError {
+  return new TypeError(
+    `Parallel.${method} is synchronous and cannot await an async body. That is the job of Parallel.${method}Async.`,
+  );
+}
+
+export function checkFunction(method: Method, name: string, value: unknown): Callback {
+  if (typeof value !== 'function') throw new TypeError(`\`${name}\` must be a function, not ${show(value)}.`);
+  const tag = (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
+  if (tag === 'AsyncFunction' || tag === 'AsyncGeneratorFunction') throw asyncBodyError(method);
+  return value as Callback;
+}
+
+export function checkCallbacks(method: Method, given: unknown): Callbacks {
+  if (typeof given !== 'object' || given === null) return { body: checkFunction(method, 'body', given) };
+  const { body, localInit, localFinally } = given as Partial<Callbacks>;
+  return {
+    body: checkFunction(method, 'body', body),
+    localInit: checkFunction(method, 'localInit', localInit),
+    localFinally: checkFunction(method, 'localFinally', localFinally),
+  };
+}
+
+function checkCount(name: string, value: unknown, expected: string): number {
+  if (typeof value === 'number' && Number.isSafeInteger(value) && value >= 1) return value;
+  throw new (typeof value === 'number' ? RangeError : TypeError)(`${name} must be ${expected}, not ${show(value)}.`);
+}
+
+function checkMode(option: unknown): ExecutionMode {
+  const mode = option ?? (process.env.LOOPLANE_MODE || 'auto');
+  if (MODES.includes(mode)) return mode as ExecutionMode;
+  const name = option === undefined ? 'LOOPLANE_MODE' : 'executionMode';
+  throw new RangeError(`${name} must be one of ${MODES.join(', ')}, not ${show(mode)}.`);
+}
+
+let lanesRequested: number | null | undefined;
+
+/** `LOOPLANE_LANES`, or null when it is not set. It is read once, as the pool keeps its size. */
+export function requestedLanes(): number | null {
+  if (lanesRequested !== undefined) return lanesRequested;
+  const text = process.env.LOOPLANE_LANES?.trim();
+  if (text && !(/^[1-9]\d*$/.test(text) && Number(text) <= 1024)) {
+    throw new RangeError(`LOOPLANE_LANES must be a whole number from 1 to 1024, not '${text}'.`);
+  }
+  return (lanesRequested = text ? Number(text) : null);
+}
+
+export function checkOptions(given: unknown = {}): Settings {
+  if (typeof given !== 'object' || given === null)
+    throw new TypeError(`options must be an object, not ${show(given)}.`);
+  for (const key in given) {
+    if (!OPTIONS.includes(key)) throw new TypeError(`\`${key}\` is not an option. They are: ${OPTIONS.join(', ')}.`);
+  }
+  const options = given as { [Key in keyof ParallelOptions]?: unknown };
+  const { maxDegreeOfParallelism: degree = -1, chunkSize, signal, disjoint = [], errors = 'all' } = options;
+  const isSignal =
+    signal instanceof CancellationToken || typeof (Object(signal) as AbortSignalLike).aborted === 'boolean';
+  if (signal !== undefined && !isSignal) {
+    throw new TypeError(`signal must be an AbortSignal or a CancellationTokenSource's token, not ${show(signal)}.`);
+  }
+  if (!Array.isArray(disjoint)) throw new TypeError(`disjoint must be an array of values, not ${show(disjoint)}.`);
+  if (errors !== 'all' && errors !== 'first')
+    throw new RangeError(`errors must be 'all' or 'first', not ${show(errors)}.`);
+  const cap = degree === -1 ? Infinity : checkCount('maxDegreeOfParallelism', degree, '-1 or a whole number from 1');
+  return {
+    mode: checkMode(options.executionMode),
+    maxLanes: Math.min(cap, requestedLanes() ?? Infinity),
+    chunkSize: chunkSize === undefined ? undefined : checkCount('chunkSize', chunkSize, 'a whole number from 1'),
+    firstErrorOnly: errors === 'first',
+    signal: signal as Settings['signal'],
+    disjoint,
+  };
+}

@@ -1,0 +1,16 @@
+import type * as diagnostics from 'node:diagnostics_channel';
+import type * as fs from 'node:fs';
+
+interface Builtins {
+  'node:diagnostics_channel': typeof diagnostics;
+  'node:fs': typeof fs;
+}
+
+/**
+ * Loads one of Node's modules for the part of the runtime that must work anywhere. In an ES module bundle `require`
+ * throws; before Node 20.16 it is all there is.
+ */
+export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
+  const load = (process as Partial<NodeJS.Process>).getBuiltinModule ?? require;
+  return load(name) as Builtins[Name];
+}

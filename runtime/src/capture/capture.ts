@@ -1,0 +1,72 @@
+/** On the caller: packs a body, and all that it reaches, for the other lanes. */
+import type { Budget } from './budget';
+import { callerArena, type Memory, packBuffers } from './buffers';
+import { refreshBuiltins } from './builtins';
+import { ClosureWalk } from './closures';
+import { type Environment, EnvironmentNeeds } from './environment';
+import { Graph, type GraphNode, viewParts } from './graph';
+import { MemberWalk } from './members';
+import { type Tape, writeTape } from './tape';
+
+export interface Roots {
+  readonly body: object;
+  readonly localInit: object | undefined;
+  readonly items: ArrayLike<unknown>;
+}
+
+/** What a lane receives. The tape's one list holds the roots, in the order above. */
+export interface Parcel {
+  readonly tape: Tape;
+  readonly memory: Memory;
+  readonly environment: Environment;
+}
+
+export interface Capture {
+  readonly parcel: Parcel;
+  readonly nodes: readonly GraphNode[];
+  nodeOf(value: object): GraphNode;
+  readonly namedBuffers: ReadonlySet<unknown>;
+  readonly functionsByTextId: ReadonlyMap<number, object>;
+  /** Whether the lanes' work leaves no mark if it is thrown away, so that the caller could do it again. */
+  readonly isRepeatable: boolean;
+}
+
+/** Below this size, a copy for each lane costs too little to matter. */
+const SMALLEST_SHARED_BUFFER = 2 ** 20;
+
+/** Throws `ParallelCaptureError` for a body that cannot move, and `TooCostly` past the budget. */
+export function capture({ body, localInit, items }: Roots, budget: Budget, otherLanes: number): Capture {
+  refreshBuiltins();
+  const environment = new EnvironmentNeeds();
+  const graph = new Graph(budget, {
+    onFunction: (node) => closures.enqueue(node),
+    onBuiltin: (path) => environment.note(path, undefined),
+  });
+  const members = new MemberWalk(graph, environment);
+  const closures: ClosureWalk = new ClosureWalk(graph, members, environment, body);
+
+  graph.add(body, true, undefined, 'body');
+  closures.drain();
+  graph.add(localInit, true, undefined, 'localInit');
+  graph.add(items, true, undefined, 'source');
+  if (ArrayBuffer.isView(items)) members.named.add(viewParts(items)[1]);
+  closures.drain();
+  closures.finish();
+  members.finish();
+
+  const isShared = ({ value }: GraphNode): boolean =>
+    otherLanes > 1 &&
+    !environment.clones &&
+    members.named.has(value) &&
+    (value as ArrayBuffer).byteLength >= SMALLEST_SHARED_BUFFER;
+  const needs = environment.finish();
+  const memory = packBuffers(graph.nodes, callerArena, isShared);
+  return {
+    parcel: { tape: writeTape(graph, [[body, localInit, items]]), memory, environment: needs },
+    nodes: graph.nodes,
+    nodeOf: (value) => graph.nodes[graph.idOf(value)],
+    namedBuffers: members.named,
+    functionsByTextId: closures.byTextId,
+    isRepeatable: environment.isRepeatable && !graph.nodes.some(({ kind }) => kind === 'shared'),
+  };
+}

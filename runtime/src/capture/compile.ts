@@ -1,0 +1,73 @@
+/** Makes a shipped function again on a lane. */
+import { compileFunction } from 'node:vm';
+
+export interface FunctionPlan {
+  readonly id: number;
+  readonly code: string;
+  readonly isMethod: boolean;
+  readonly isSloppy: boolean;
+  /** The variables whose values follow the plan in the node's origin. */
+  readonly names: readonly string[];
+  /** Variables that are not initialised yet, and that throw when read. */
+  readonly unset: readonly string[];
+  /** Whether an object follows those values, whose properties stand for variables that functions assign. */
+  readonly hasCells: boolean;
+}
+
+/** The file name in the stack frames of a rebuilt function, and the lines of wrapping above its text. */
+export const FILE_PREFIX = 'looplane-function-';
+export const LINES_ABOVE = 1;
+
+export interface Compiled {
+  readonly fn: object;
+  /** Gives the late variables their values. */
+  readonly bind: (...values: unknown[]) => void;
+}
+
+type Factory = (this: unknown, ...early: unknown[]) => [Compiled['bind'], () => object];
+
+/**
+ * Values that exist already become parameters that are never assigned, which V8 can fold into the compiled code.
+ * Those on a cycle with the function are bound late.
+ */
+function wrap(plan: FunctionPlan, early: string[], late: string[], isStrict: boolean): string {
+  const declare = (names: readonly string[]): string => (names.length > 0 ? `let ${names.join()};` : '');
+  const bind = `function () { ${late.map((name, index) => `${name} = arguments[${index}];`).join('')} }`;
+  const inner = `(${early.join()}) => { ${isStrict ? "'use strict';" : ''} ${declare(late)} return [${bind}, () => ${plan.code}]; ${declare(plan.unset)} }`;
+  return `${plan.hasCells ? 'with (this) ' : ''}return (${inner})(...arguments);`;
+}
+
+const MOST_FACTORIES = 5000;
+/** Keeping the factories keeps V8's optimised code from one loop to the next. */
+const factories = new Map<string, Factory>();
+
+function factoryOf(plan: FunctionPlan, early: string[], late: string[]): Factory {
+  const text = wrap(plan, early, late, !plan.isSloppy);
+  const key = `${plan.id} ${text}`;
+  let factory = factories.get(key);
+  if (factory) return factory;
+  const options = { filename: FILE_PREFIX + String(plan.id) };
+  try {
+    factory = compileFunction(text, [], options) as Factory;
+  } catch {
+    // A function does not say whether it was strict. One that is not valid strict code cannot have been.
+    factory = compileFunction(wrap(plan, early, late, false), [], options) as Factory;
+  }
+  if (factories.size >= MOST_FACTORIES) factories.clear();
+  factories.set(key, factory);
+  return factory;
+}
+
+export function compile(
+  plan: FunctionPlan,
+  early: ReadonlyMap<string, unknown>,
+  late: string[],
+  cells: unknown,
+): Compiled {
+  const [bind, make] = factoryOf(plan, [...early.keys()], late).call(cells, ...early.values());
+  const made = make();
+  if (!plan.isMethod) return { fn: made, bind };
+  const method: { value?: unknown; get?: unknown; set?: unknown } =
+    Object.getOwnPropertyDescriptor(made, Reflect.ownKeys(made)[0]) ?? {};
+  return { fn: (method.value ?? method.get ?? method.set) as object, bind };
+}

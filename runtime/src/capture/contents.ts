@@ -1,0 +1,166 @@
+/**
+ * Everything about an object that can change. Shipping reads it, rebuilding writes it, and write-back compares two
+ * readings, so an object is carried back by the same means that carried it out.
+ */
+import { inspect, types } from 'node:util';
+import type { Kind } from './kinds';
+import { obstacleAt, type Trail } from './obstacle';
+
+/** Stands for an array's hole, and for a property or entry that is not there. */
+export const ABSENT = Symbol('absent');
+
+export class Accessor {
+  constructor(
+    readonly get: unknown,
+    readonly set: unknown,
+  ) {}
+}
+
+const [WRITABLE, ENUMERABLE, CONFIGURABLE] = [1, 2, 4];
+const ORDINARY_FLAGS = WRITABLE | ENUMERABLE | CONFIGURABLE;
+
+/** From 0 to 3: open, not extensible, sealed, frozen. */
+export type Lock = number;
+
+export interface Contents {
+  readonly prototype: object | null;
+  readonly lock: Lock;
+  /** Own properties, apart from an array's elements. The three lists run in step. */
+  readonly keys: readonly PropertyKey[];
+  readonly flags: readonly number[];
+  readonly values: readonly unknown[];
+  /** An array's elements; a Set's members; a Map's keys and values, alternating; a Date's time. */
+  readonly items: readonly unknown[];
+}
+
+const NONE: readonly never[] = [];
+export const NO_CONTENTS: Contents = { prototype: null, lock: 0, keys: NONE, flags: NONE, values: NONE, items: NONE };
+
+export const isIndex = (key: PropertyKey): boolean => typeof key === 'string' && String(Number(key) >>> 0) === key;
+
+export function readProperty(object: object, key: PropertyKey): { value: unknown; flags: number } {
+  const descriptor:
+    | ({ value?: unknown; get?: unknown; set?: unknown } & Pick<
+        PropertyDescriptor,
+        'writable' | 'enumerable' | 'configurable'
+      >)
+    | undefined = Object.getOwnPropertyDescriptor(object, key);
+  if (!descriptor) return { value: ABSENT, flags: 0 };
+  const flags =
+    (descriptor.writable ? WRITABLE : 0) |
+    (descriptor.enumerable ? ENUMERABLE : 0) |
+    (descriptor.configurable ? CONFIGURABLE : 0);
+  if ('value' in descriptor) return { value: descriptor.value, flags };
+  // From Node 22 an error's stack is a native accessor.
+  if (key === 'stack' && types.isNativeError(object)) return { value: object.stack, flags: flags | WRITABLE };
+  return { value: new Accessor(descriptor.get, descriptor.set), flags };
+}
+
+export function writeProperty(object: object, key: PropertyKey, value: unknown, flags: number): boolean {
+  if (value === ABSENT) return Reflect.deleteProperty(object, key);
+  if (flags === ORDINARY_FLAGS && !(key in object) && Object.isExtensible(object)) {
+    (object as Record<PropertyKey, unknown>)[key] = value; // Much quicker than defining, and here no setter is in the way.
+    return true;
+  }
+  const enumerable = (flags & ENUMERABLE) !== 0;
+  const configurable = (flags & CONFIGURABLE) !== 0;
+  const descriptor =
+    value instanceof Accessor
+      ? { enumerable, configurable, get: value.get, set: value.set }
+      : { enumerable, configurable, value, writable: (flags & WRITABLE) !== 0 };
+  return Reflect.defineProperty(object, key, descriptor as PropertyDescriptor);
+}
+
+export function lockOf(object: object): Lock {
+  if (Object.isExtensible(object)) return 0;
+  return Object.isFrozen(object) ? 3 : Object.isSealed(object) ? 2 : 1;
+}
+
+export function applyLock(object: object, lock: Lock): void {
+  if (lock === 3) Object.freeze(object);
+  else if (lock === 2) Object.seal(object);
+  else if (lock === 1) Object.preventExtensions(object);
+}
+
+const SHORT = 32;
+const countMembers = (list: object): number =>
+  inspect(list, { maxArrayLength: 0, depth: 0, showHidden: true, customInspect: false, colors: false }).split(': ')
+    .length;
+const PLAIN_MEMBERS = { array: countMembers([0]), view: countMembers(new Uint8Array(1)) };
+
+/** Listing a long array's keys makes a string of every index. `inspect` can tell at once that it has no others. */
+function namedKeysOf(list: ArrayLike<unknown>, kind: 'array' | 'view'): PropertyKey[] {
+  if (list.length > SHORT && countMembers(list) === PLAIN_MEMBERS[kind]) return [];
+  return Reflect.ownKeys(list).filter((key) => !isIndex(key) && !(kind === 'array' && key === 'length'));
+}
+
+function keysOf(object: object, kind: Kind): PropertyKey[] {
+  if (kind === 'array' || kind === 'view') return namedKeysOf(object as ArrayLike<unknown>, kind);
+  const keys = Reflect.ownKeys(object);
+  if (kind === 'encoder' || kind === 'decoder') return keys.filter((key) => typeof key !== 'symbol');
+  if (typeof object !== 'function') return keys;
+  const isGenerator = types.isGeneratorFunction(object);
+  return keys.filter((key) => key !== 'arguments' && key !== 'caller' && !(isGenerator && key === 'prototype'));
+}
+
+/** A tenth of the cost of a descriptor, which matters once per element. */
+const getterOf = (Object.prototype as { __lookupGetter__: (this: object, key: number) => unknown }).__lookupGetter__;
+
+function elementsOf(array: readonly unknown[], trail: Trail): unknown[] {
+  const items: unknown[] = [];
+  for (let index = 0; index < array.length; index++) {
+    if (getterOf.call(array, index))
+      throw obstacleAt({ parent: trail, step: index }, 'is a getter on an array. Store the value');
+    const item = array[index];
+    items.push(item === undefined && !(index in array) ? ABSENT : item);
+  }
+  return items;
+}
+
+/** Collections are read through the language's own methods, which a subclass may have overridden. */
+function itemsOf(object: object, kind: Kind, trail: Trail): readonly unknown[] {
+  if (kind === 'array') return elementsOf(object as unknown[], trail);
+  if (kind === 'date') return [Date.prototype.getTime.call(object)];
+  if (kind === 'set') return [...Set.prototype.values.call(object)] as unknown[];
+  if (kind !== 'map') return NONE;
+  const items: unknown[] = [];
+  Map.prototype.forEach.call(object, (value, key) => items.push(key, value));
+  return items;
+}
+
+export function readContents(object: object, kind: Kind, trail: Trail, keys = keysOf(object, kind)): Contents {
+  const flags: number[] = [];
+  const values: unknown[] = [];
+  for (const key of keys) {
+    const property = readProperty(object, key);
+    flags.push(property.flags);
+    values.push(property.value);
+  }
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  return { prototype, lock: lockOf(object), keys, flags, values, items: itemsOf(object, kind, trail) };
+}
+
+/** Fills an object that was just made. */
+export function writeContents(
+  object: object,
+  kind: Kind,
+  { prototype, lock, keys, flags, values, items }: Contents,
+): void {
+  if (kind === 'array') {
+    const array = object as unknown[];
+    for (let index = 0; index < items.length; index++) if (items[index] !== ABSENT) array[index] = items[index];
+    array.length = items.length;
+  } else if (kind === 'map') {
+    for (let index = 0; index < items.length; index += 2)
+      (object as Map<unknown, unknown>).set(items[index], items[index + 1]);
+  } else if (kind === 'set') {
+    for (const item of items) (object as Set<unknown>).add(item);
+  } else if (kind === 'date') {
+    (object as Date).setTime(items[0] as number);
+  } else if (kind === 'function' || kind === 'member' || kind === 'bound' || kind === 'error') {
+    for (const key of keysOf(object, kind)) if (!keys.includes(key)) Reflect.deleteProperty(object, key);
+  }
+  if (Object.getPrototypeOf(object) !== prototype) Object.setPrototypeOf(object, prototype);
+  for (let index = 0; index < keys.length; index++) writeProperty(object, keys[index], values[index], flags[index]);
+  applyLock(object, lock);
+}

@@ -1,0 +1,145 @@
+/**
+ * What a body needs from the thread that it runs on. A built-in travels by name, which is faithful only if the name
+ * means the same on the lane, and only if using it does not depend on being the main thread.
+ */
+import { ParallelCaptureError } from '../errors';
+import { type BuiltinPath, isObject, LANGUAGE_GLOBALS, resolveBuiltin } from './builtins';
+import type { Demand } from './demand';
+
+export interface Environment {
+  /** Paths, each with the fingerprint that it has on the caller. */
+  readonly expected: readonly (readonly [BuiltinPath, string])[];
+  readonly env: NodeJS.ProcessEnv | undefined;
+  readonly argv: readonly string[] | undefined;
+}
+
+const SAME_ON_A_LANE = new Set(
+  (
+    'arch argv cpuUsage cwd env execPath exit hrtime kill memoryUsage pid platform ppid release stderr stdout uptime ' +
+    'version versions'
+  ).split(' '),
+);
+const MAIN_THREAD_ONLY = new Set(['node:worker_threads.workerData', 'node:worker_threads.parentPort']);
+/** Modules whose functions can be called twice with no harm done. */
+const WITHOUT_EFFECTS =
+  /^node:(assert|buffer|crypto|events|os|path|perf_hooks|querystring|string_decoder|url|util|worker_threads|zlib)\b/;
+/** Members that the language calls without the code naming them. */
+const IMPLICIT_MEMBERS = ['toJSON', 'toString', 'valueOf'];
+
+const isNative = (value: unknown): boolean =>
+  typeof value === 'function' && Function.prototype.toString.call(value).endsWith('{ [native code] }');
+
+const fingerprintOf = (value: unknown): string =>
+  typeof value === 'function' ? Function.prototype.toString.call(value) : typeof value;
+
+const spellPath = (path: BuiltinPath): string => path.filter((step) => step !== 'globalThis').join('.') || 'globalThis';
+
+function setByProgram(name: string): ParallelCaptureError {
+  return new ParallelCaptureError(
+    `\`${name}\` was set or replaced by the program, and other threads do not have that. ` +
+      'Keep it in a module or a local constant instead.',
+  );
+}
+
+/** The language's own objects that programs are known to extend. */
+const EXTENDABLE: readonly (readonly [string, object])[] = LANGUAGE_GLOBALS.flatMap((name) => {
+  const value = (globalThis as Record<string, unknown>)[name];
+  if (!isObject(value) || name === 'console') return [];
+  const { prototype } = value as { prototype?: unknown };
+  // Node itself adds members to `Error` and `Symbol`, and to `WebAssembly`.
+  const statics = ['Error', 'Symbol', 'WebAssembly'].includes(name) ? [] : [[name, value] as const];
+  return isObject(prototype) ? [...statics, [`${name}.prototype`, prototype] as const] : statics;
+});
+
+export class EnvironmentNeeds {
+  /** False once the body can act on the world, so that running an iteration again would show. */
+  isRepeatable = true;
+  /** `structuredClone` copies ordinary memory but not shared memory, so it would notice a shared stand-in. */
+  clones = false;
+  private readonly expected = new Map<string, readonly [BuiltinPath, string]>();
+  private readonly memberNames = new Set(IMPLICIT_MEMBERS);
+  private needsProcess = false;
+
+  noteMemberNames(names: Iterable<string>): void {
+    for (const name of names) this.memberNames.add(name);
+  }
+
+  note(path: BuiltinPath, demand: Demand | undefined): void {
+    const name = spellPath(path);
+    if (name === 'console' || name.startsWith('console.')) return; // The lane's own sends its output to the caller.
+    if (name === 'process') return this.noteProcess(demand);
+    const isOpenGlobal = name === 'globalThis' && (!demand || demand.whole || demand.byVariable.size > 0);
+    if (isOpenGlobal || MAIN_THREAD_ONLY.has(name)) {
+      throw new ParallelCaptureError(
+        `\`${name}\` differs on each thread. Read what the body needs from it before the loop.`,
+      );
+    }
+    if (name === 'fetch' || (path[0].startsWith('node:') && !WITHOUT_EFFECTS.test(path[0]))) this.isRepeatable = false;
+    this.needsProcess ||= path[0] === 'node:os' || path[0] === 'node:child_process';
+    this.clones ||= name === 'structuredClone';
+
+    const value = resolveBuiltin(path);
+    this.expected.set(name, [path, fingerprintOf(value)]);
+    if (!isObject(value)) return;
+    for (const [key, member] of demand?.members ?? []) {
+      if (typeof key !== 'string') continue;
+      if (member.written) {
+        throw new ParallelCaptureError(
+          `The body assigns to \`${spellPath([...path, key])}\`, which each thread has its own of. Do that before the loop.`,
+        );
+      }
+      this.note([...path, key], member);
+    }
+  }
+
+  private noteProcess(demand: Demand | undefined): void {
+    const members = [...(demand?.members ?? [])];
+    const differing = members.find(([key, { written }]) => written || !SAME_ON_A_LANE.has(String(key)));
+    if (!demand || demand.whole || demand.byVariable.size > 0 || differing) {
+      const name = differing ? `process.${String(differing[0])}` : 'process';
+      throw new ParallelCaptureError(
+        `\`${name}\` does not work the same on another thread. Use it before or after the loop.`,
+      );
+    }
+    this.needsProcess ||= demand.members.has('env') || demand.members.has('argv');
+    if (demand.members.has('kill')) this.isRepeatable = false;
+  }
+
+  finish(): Environment {
+    for (const name of this.memberNames) {
+      for (const [owner, object] of EXTENDABLE) {
+        if (!Object.hasOwn(object, name)) continue;
+        const descriptor: { value?: unknown; get?: unknown; enumerable?: boolean } =
+          Object.getOwnPropertyDescriptor(object, name) ?? {};
+        const member = descriptor.get ?? descriptor.value;
+        if (descriptor.enumerable || (typeof member === 'function' && !isNative(member)))
+          throw setByProgram(`${owner}.${name}`);
+      }
+    }
+    const expected = [...this.expected.values()];
+    return this.needsProcess
+      ? { expected, env: { ...process.env }, argv: process.argv }
+      : { expected, env: undefined, argv: undefined };
+  }
+}
+
+/** On a lane: takes on the caller's environment, or refuses. */
+export function adoptEnvironment({ expected, env, argv }: Environment): void {
+  for (const [path, fingerprint] of expected) {
+    if (fingerprintOf(resolveBuiltin(path)) !== fingerprint) throw setByProgram(spellPath(path));
+  }
+  if (!env || !argv) return;
+  for (const key of Object.keys(process.env)) if (!(key in env)) Reflect.deleteProperty(process.env, key);
+  Object.assign(process.env, env);
+  process.argv = [...argv];
+}
+
+/** On a lane, after its work: the environment does not travel back. */
+export function checkEnvironmentKept({ env }: Environment): void {
+  if (!env) return;
+  const changed = Object.keys({ ...env, ...process.env }).find((key) => env[key] !== process.env[key]);
+  if (changed === undefined) return;
+  throw new ParallelCaptureError(
+    `The body changes \`process.env.${changed}\`, which each thread has its own of. Do that before the loop.`,
+  );
+}

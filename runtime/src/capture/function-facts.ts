@@ -1,0 +1,134 @@
+/** What a function's text says about it: what it captures, and whether anything keeps it from moving. */
+import type { AnyNode, ClassBody } from 'acorn';
+import { analyze, type Reference } from 'eslint-scope';
+import { type Demand, demandAt, noteUse } from './demand';
+import { type FunctionText, readFunctionText } from './function-text';
+
+export interface FunctionFacts extends Omit<FunctionText, 'tree' | 'root'> {
+  /** The same for the same text, on the thread that parsed it. */
+  readonly id: number;
+  readonly isClass: boolean;
+  readonly variables: ReadonlyMap<string, Demand>;
+  readonly assigned: ReadonlySet<string>;
+  /** Set if it calls itself by a name that, in a declaration, belongs to the scope outside. */
+  readonly ownName: string | undefined;
+  /** Every `.name` in it. */
+  readonly memberNames: ReadonlySet<string>;
+  readonly usesThis: boolean;
+  readonly hasPrivateInstances: boolean;
+  /** Why it cannot be rebuilt by itself: the end of a sentence that starts with its name. */
+  readonly obstacle: string | undefined;
+}
+
+const childrenOf = (node: AnyNode): AnyNode[] =>
+  Object.values(node)
+    .flat()
+    .filter((child: unknown): child is AnyNode => typeof (child as Partial<AnyNode> | null)?.type === 'string');
+
+const privateNamesOf = ({ body }: ClassBody): string[] =>
+  body.flatMap((element) => ('key' in element && element.key.type === 'PrivateIdentifier' ? [element.key.name] : []));
+
+interface Survey {
+  readonly parents: Map<AnyNode, AnyNode>;
+  readonly memberNames: Set<string>;
+  usesThis: boolean;
+  obstacle: string | undefined;
+}
+
+function survey(root: AnyNode): Survey {
+  const found: Survey = { parents: new Map(), memberNames: new Set(), usesThis: false, obstacle: undefined };
+  const visit = (node: AnyNode, sharesThis: boolean, privateNames: readonly string[]): void => {
+    if (node.type === 'MemberExpression' && !node.computed && node.property.type === 'Identifier') {
+      found.memberNames.add(node.property.name);
+    } else if (node.type === 'Property' && node.key.type === 'Identifier') found.memberNames.add(node.key.name);
+    else if (node.type === 'ThisExpression' && sharesThis) found.usesThis = true;
+    else if (node.type === 'Super' && sharesThis) {
+      found.usesThis = true;
+      found.obstacle ??= 'uses `super` away from its class. Call it through a method of the class';
+    } else if (node.type === 'PrivateIdentifier' && !privateNames.includes(node.name)) {
+      found.obstacle ??= `reaches the private field \`#${node.name}\`. Copy it to a local constant first`;
+    } else if (node.type === 'ImportExpression' || (node.type === 'MetaProperty' && node.meta.name === 'import')) {
+      found.obstacle ??= 'uses `import()` or `import.meta`. Do that before the loop';
+    } else if (node.type === 'WithStatement') found.obstacle ??= 'uses `with`, which hides what it captures';
+
+    const names = node.type === 'ClassBody' ? [...privateNames, ...privateNamesOf(node)] : privateNames;
+    const hasOwnThis =
+      node !== root && ['FunctionExpression', 'FunctionDeclaration', 'StaticBlock'].includes(node.type);
+    for (const child of childrenOf(node)) {
+      found.parents.set(child, node);
+      const isFieldValue = node.type === 'PropertyDefinition' && node.value === child;
+      visit(child, sharesThis && !hasOwnThis && !isFieldValue, names);
+    }
+  };
+  visit(root, true, []);
+  return found;
+}
+
+function classObstacle({ body }: ClassBody): string | undefined {
+  for (const element of body) {
+    if (element.type !== 'PropertyDefinition') continue;
+    if (element.static)
+      return 'has a static `#private` field, which cannot be read from outside. Make it an ordinary field';
+    if (element.computed && element.key.type !== 'Identifier')
+      return 'has a field with a computed name. Name the key with a constant';
+  }
+  return undefined;
+}
+
+let nextId = 0;
+
+function study({ tree, root, ...text }: FunctionText): FunctionFacts {
+  const { parents, memberNames, usesThis, obstacle } = survey(root);
+  const program = { type: 'Program', body: [{ type: 'ExpressionStatement', expression: tree }], range: tree.range };
+  const options = { ecmaVersion: 2022, ignoreEval: true, optimistic: true };
+  const [outermost] = analyze(program as unknown as Parameters<typeof analyze>[0], options).scopes;
+  const references: Reference[] = outermost.through;
+  const selfScope = outermost.childScopes.find(({ type }) => type === 'function-expression-name');
+  const self = selfScope?.variables[0];
+
+  const syntax = { parents, free: new Set(references.map(({ identifier }) => identifier as AnyNode)) };
+  const variables = new Map<string, Demand>();
+  for (const { identifier } of references) noteUse(demandAt(variables, identifier.name), identifier as AnyNode, syntax);
+  const writes = [...references, ...(self?.references ?? [])].filter((reference) => reference.isWrite());
+
+  const classBody = root.type === 'ClassExpression' ? root.body : undefined;
+  const isArrow = root.type === 'ArrowFunctionExpression';
+  return {
+    ...text,
+    id: nextId++,
+    isClass: classBody !== undefined,
+    variables,
+    assigned: new Set(writes.map(({ identifier }) => identifier.name)),
+    ownName: self?.references.length ? self.name : undefined,
+    memberNames,
+    usesThis,
+    hasPrivateInstances:
+      classBody?.body.some(
+        (each) => each.type !== 'StaticBlock' && !each.static && each.key.type === 'PrivateIdentifier',
+      ) ?? false,
+    obstacle:
+      obstacle ??
+      (classBody && classObstacle(classBody)) ??
+      (isArrow && usesThis
+        ? 'is an arrow function that uses `this`. Write `const self = this` before it, and use `self`'
+        : undefined) ??
+      (variables.has('arguments') ? 'uses the `arguments` of the function around it. Name them' : undefined) ??
+      (variables.has('eval') ? 'uses `eval`, which hides what it captures' : undefined),
+  };
+}
+
+const MOST_TEXTS = 20_000;
+const byText = new Map<string, FunctionFacts | undefined>();
+
+export const textOf = (fn: object): string => Function.prototype.toString.call(fn);
+
+/** Undefined for a function without source: a native or a bound one. */
+export function factsOf(fn: object): FunctionFacts | undefined {
+  const text = textOf(fn);
+  if (!byText.has(text)) {
+    if (byText.size >= MOST_TEXTS) byText.clear();
+    const read = readFunctionText(text);
+    byText.set(text, read && study(read));
+  }
+  return byText.get(text);
+}

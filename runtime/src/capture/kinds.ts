@@ -1,0 +1,89 @@
+/** Sorts objects by what they hold beside their properties, and finds those that hold what cannot be read. */
+import { types } from 'node:util';
+import { builtinPathOf } from './builtins';
+import type * as Facts from './function-facts';
+import { obstacleAt, type Trail } from './obstacle';
+
+export const KINDS = [
+  ...['object', 'array', 'map', 'set', 'date', 'regexp', 'error', 'buffer', 'shared', 'view', 'encoder', 'decoder'],
+  ...['symbol', 'builtin', 'function', 'bound', 'member'],
+] as const;
+
+export type Kind = (typeof KINDS)[number];
+
+/** What a prototype says about its instances: their kind, with the test for a true one, or why they cannot move. */
+type Lineage = { readonly kind: Kind; readonly isTrue: (value: object) => boolean } | { readonly problem: string };
+
+const always = (): boolean => true;
+const ORDINARY: Lineage = { kind: 'object', isTrue: always };
+
+const isClassPrototype = (value: object): boolean =>
+  (Object.getOwnPropertyDescriptor(value, 'constructor')?.value as { prototype?: unknown } | undefined)?.prototype ===
+  value;
+const isInstance = (value: object): boolean => !isClassPrototype(value);
+
+const BY_CONSTRUCTOR: Readonly<Record<string, Lineage>> = {
+  Object: ORDINARY,
+  Array: { kind: 'array', isTrue: Array.isArray },
+  Map: { kind: 'map', isTrue: types.isMap },
+  Set: { kind: 'set', isTrue: types.isSet },
+  Date: { kind: 'date', isTrue: types.isDate },
+  RegExp: { kind: 'regexp', isTrue: types.isRegExp },
+  ArrayBuffer: { kind: 'buffer', isTrue: types.isArrayBuffer },
+  SharedArrayBuffer: { kind: 'shared', isTrue: types.isSharedArrayBuffer },
+  TextEncoder: { kind: 'encoder', isTrue: isInstance },
+  TextDecoder: { kind: 'decoder', isTrue: isInstance },
+  CancellationToken: ORDINARY,
+  CancellationTokenSource: ORDINARY,
+};
+
+function builtinLineage(path: readonly string[]): Lineage {
+  const name = (path.at(-1) === 'prototype' ? path.at(-2) : path.at(-1)) ?? '';
+  if (Object.hasOwn(BY_CONSTRUCTOR, name)) return BY_CONSTRUCTOR[name];
+  if (name.endsWith('Error')) return { kind: 'error', isTrue: types.isNativeError };
+  if (/Array$|^Buffer$|^DataView$/.test(name)) return { kind: 'view', isTrue: (value) => ArrayBuffer.isView(value) };
+  const what = name.replace(/^node:/, '').replace(/Function$/, '');
+  return {
+    problem: `is ${/^[AEIO]/i.test(what) ? 'an' : 'a'} ${what}, whose state cannot be copied to another thread. Make it inside the body, or pass plain data`,
+  };
+}
+
+function declaresPrivateMembers(prototype: object): boolean {
+  const constructor: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  if (typeof constructor !== 'function' || !/^class\b[^]*#/.test(Function.prototype.toString.call(constructor)))
+    return false;
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- lanes seldom need the parser, and start sooner without
+  return (require('./function-facts') as typeof Facts).factsOf(constructor)?.hasPrivateInstances ?? true;
+}
+
+function lineageOf(first: object | null): Lineage {
+  for (let prototype = first; prototype; prototype = Object.getPrototypeOf(prototype) as object | null) {
+    if (types.isProxy(prototype)) return { problem: 'inherits from a Proxy. Pass plain data' };
+    const path = builtinPathOf(prototype);
+    if (path) return builtinLineage(path);
+    if (declaresPrivateMembers(prototype)) {
+      return {
+        problem:
+          'has `#private` members, which cannot be read from outside. Use `private`, or pass the values that the body needs',
+      };
+    }
+  }
+  return ORDINARY;
+}
+
+const lineages = new WeakMap<object, Lineage>();
+
+/** The kind of an object that is no function and no built-in. Throws if it cannot move. */
+export function kindOf(value: object, trail: Trail): Kind {
+  if (types.isProxy(value)) throw obstacleAt(trail, 'is a Proxy, whose traps cannot be read. Pass the plain object');
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  if (prototype === null) {
+    if (types.isExternal(value)) throw obstacleAt(trail, 'belongs to a native addon. Use it outside the loop');
+    return Array.isArray(value) ? 'array' : 'object';
+  }
+  let lineage = lineages.get(prototype);
+  if (!lineage) lineages.set(prototype, (lineage = lineageOf(prototype)));
+  if ('kind' in lineage) return lineage.isTrue(value) ? lineage.kind : 'object';
+  if (isClassPrototype(value)) return 'object';
+  throw obstacleAt(trail, lineage.problem);
+}

@@ -1,0 +1,103 @@
+/** Takes into the graph only those members of a value that a function can reach. */
+import { types } from 'node:util';
+import { builtinPathOf, isObject } from './builtins';
+import { ABSENT, Accessor, type Contents, lockOf, readProperty } from './contents';
+import type { Demand } from './demand';
+import type { EnvironmentNeeds } from './environment';
+import { factsOf } from './function-facts';
+import { type Graph, type GraphNode, Verbatim, viewParts } from './graph';
+import type { Trail } from './obstacle';
+
+export interface Reach {
+  /** The function's other variables, for `value[name]`. */
+  readonly variables: ReadonlyMap<string, unknown>;
+  readonly tracked: boolean;
+  /** Whether the function is the body itself, and not one of its helpers. */
+  readonly isBody: boolean;
+}
+
+type Member = readonly [PropertyKey, Demand];
+
+function membersOf(demand: Demand, { variables }: Reach): { members: Member[]; isComplete: boolean } {
+  const members: Member[] = [...demand.members];
+  let isComplete = !demand.whole;
+  for (const [name, member] of demand.byVariable) {
+    const key = variables.get(name);
+    if (typeof key === 'string' || typeof key === 'symbol') members.push([key, member]);
+    else isComplete = false;
+  }
+  return { members, isComplete };
+}
+
+const mayUseThis = (fn: unknown): boolean => typeof fn === 'function' && (factsOf(fn)?.usesThis ?? true);
+
+const isModuleLike = (value: object): boolean =>
+  readProperty(value, '__esModule').value === true || readProperty(value, Symbol.toStringTag).value === 'Module';
+
+/** Whether using this member can lead to the rest of its owner. */
+function exposesOwner(owner: object, [key, demand]: Member): boolean {
+  const { value } = readProperty(owner, key);
+  if (value === ABSENT) return key in owner;
+  if (demand.written && Array.isArray(owner)) return true;
+  if (value instanceof Accessor && (mayUseThis(value.get) || mayUseThis(value.set))) return true;
+  if (!demand.called) return false;
+  if (!isModuleLike(owner)) return value instanceof Accessor || mayUseThis(value);
+  const callee: unknown = Reflect.get(owner, key);
+  return !builtinPathOf(callee) && mayUseThis(callee);
+}
+
+export class MemberWalk {
+  /** The buffers of the typed arrays that the body itself names. */
+  readonly named = new Set<unknown>();
+  private readonly neededKeys = new Map<GraphNode, Set<PropertyKey>>();
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly environment: EnvironmentNeeds,
+  ) {}
+
+  /** It recurses along the function's syntax, never along the data. */
+  follow(value: unknown, demand: Demand, reach: Reach, parent: Trail | undefined, step: unknown): void {
+    const { graph } = this;
+    if (!isObject(value) || types.isProxy(value)) return graph.add(value, reach.tracked, parent, step);
+    const path = builtinPathOf(value);
+    if (path) {
+      this.environment.note(path, demand);
+      Object.assign(graph.nodeOf(value, parent, step), { kind: 'builtin', origin: [new Verbatim(path)] });
+      return;
+    }
+    const isView = ArrayBuffer.isView(value);
+    if (isView && reach.isBody) this.named.add(viewParts(value)[1]);
+
+    const node = graph.nodeOf(value, parent, step);
+    const { members, isComplete } = membersOf(demand, reach);
+    if (!isComplete || isView || typeof value === 'function' || members.some((member) => exposesOwner(value, member))) {
+      graph.add(value, reach.tracked, parent, step);
+    }
+    const keys = this.neededKeys.get(node) ?? new Set();
+    this.neededKeys.set(node, keys);
+    for (const [key, member] of members) {
+      if (member.written && reach.tracked) graph.track(node);
+      const property = readProperty(value, key).value;
+      if (property === ABSENT) continue;
+      keys.add(key);
+      graph.add(key, false, node, key);
+      if (property instanceof Accessor) graph.add(property, reach.tracked, node, key);
+      else this.follow(property, member, reach, node, key);
+    }
+  }
+
+  /** An object that was never needed whole travels as a plain one with the needed keys. No code can tell. */
+  finish(): void {
+    for (const [node, needed] of this.neededKeys) {
+      if (node.whole) continue;
+      const object = node.value as object;
+      const keys = [...needed];
+      const properties = keys.map((key) => readProperty(object, key));
+      const flags = properties.map((property) => property.flags);
+      const values = properties.map((property) => property.value);
+      const lock = Math.min(lockOf(object), 1);
+      node.contents = { prototype: null, lock, keys, flags, values, items: [] } satisfies Contents;
+    }
+  }
+}

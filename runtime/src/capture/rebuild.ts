@@ -1,0 +1,182 @@
+/** Makes the objects on a tape: first each one empty, so that cycles can be tied, then their contents. */
+import { ParallelCaptureError } from '../errors';
+import { type BuiltinPath, resolveBuiltin } from './builtins';
+import { type Memory, openBuffer } from './buffers';
+import { compile, type FunctionPlan } from './compile';
+import { type Contents, writeContents } from './contents';
+import type { MemberSlot } from './function-text';
+import { type Kind, KINDS } from './kinds';
+import { type Tape, TapeReader } from './tape';
+
+export interface RebuiltNode {
+  readonly value: object;
+  readonly kind: Kind;
+  readonly origin: readonly unknown[];
+  readonly contents: Contents;
+  readonly tracked: boolean;
+}
+
+export interface Rebuilt {
+  readonly nodes: readonly RebuiltNode[];
+  readonly lists: unknown[][];
+}
+
+class Reference {
+  constructor(readonly id: number) {}
+}
+
+interface Header {
+  readonly kind: Kind;
+  readonly prototype: unknown;
+  readonly origin: readonly unknown[];
+}
+
+/** The answer for a function that is not made yet, and for what depends on one. */
+const NOT_YET = Symbol('not yet');
+
+type ViewClass = (new (buffer: unknown, offset: number, length: number) => object) & { BYTES_PER_ELEMENT?: number };
+
+function makeSymbol([how, name]: readonly unknown[]): unknown {
+  if (how === 'registered') return Symbol.for(name as string);
+  return how === 'unique'
+    ? Symbol(name as string | undefined)
+    : resolveBuiltin(['globalThis', 'Symbol', name as string]);
+}
+
+function memberOf(owner: { prototype: object }, slot: MemberSlot | undefined): unknown {
+  if (!slot) return owner.prototype;
+  const descriptor = Object.getOwnPropertyDescriptor(slot.isStatic ? owner : owner.prototype, slot.key);
+  return (descriptor as Record<string, unknown>)[slot.part];
+}
+
+class Maker {
+  readonly made: unknown[];
+  private readonly lateBindings: (() => void)[] = [];
+
+  constructor(
+    private readonly headers: readonly Header[],
+    private readonly known: (id: number) => unknown,
+    private readonly firstId: number,
+    private readonly memory: Memory,
+  ) {
+    this.made = headers.map(() => undefined);
+  }
+
+  makeAll(): void {
+    // A helper is found after its user, so going backwards makes most functions before they are needed.
+    for (let index = this.headers.length - 1; index >= 0; index--) {
+      if (this.headers[index].kind === 'function') this.made[index] = this.makeFunction(this.headers[index].origin);
+    }
+    for (let index = 0; index < this.headers.length; index++) this.get(index);
+    for (const bind of this.lateBindings) bind();
+  }
+
+  readonly resolve = (cell: unknown): unknown => {
+    if (!(cell instanceof Reference)) return cell;
+    return cell.id < this.firstId ? this.known(cell.id) : this.get(cell.id - this.firstId);
+  };
+
+  private get(index: number): unknown {
+    if (this.made[index] !== undefined) return this.made[index];
+    const value = this.make(this.headers[index]);
+    if (value !== NOT_YET) this.made[index] = value;
+    return value;
+  }
+
+  /** A prototype that is an ordinary object is left for later, as its own chain may be of any length. */
+  private makeObject(prototype: unknown): object {
+    const header =
+      prototype instanceof Reference ? (this.headers[prototype.id - this.firstId] as Header | undefined) : undefined;
+    const value = header?.kind === 'object' ? NOT_YET : this.resolve(prototype);
+    return value === Object.prototype || value === NOT_YET ? {} : (Object.create(value as object | null) as object);
+  }
+
+  private make({ kind, prototype, origin: cells }: Header): unknown {
+    if (kind === 'object') return this.makeObject(prototype);
+    if (kind === 'function') return NOT_YET;
+    const origin = cells.map(this.resolve);
+    if (origin.includes(NOT_YET)) return NOT_YET;
+    switch (kind) {
+      case 'array':
+        return [];
+      case 'map':
+        return new Map();
+      case 'set':
+        return new Set();
+      case 'date':
+        return new Date(0);
+      case 'error':
+        return new Error();
+      case 'regexp':
+        return new RegExp(origin[0] as string, origin[1] as string);
+      case 'encoder':
+        return new TextEncoder();
+      case 'decoder':
+        return new TextDecoder(origin[0] as string, { fatal: origin[1] as boolean, ignoreBOM: origin[2] as boolean });
+      case 'symbol':
+        return makeSymbol(origin);
+      case 'shared':
+        return origin[0];
+      case 'buffer':
+        return openBuffer(this.memory, origin);
+      case 'view': {
+        const View = resolveBuiltin(['globalThis', origin[0] as string]) as ViewClass;
+        return new View(origin[1], origin[2] as number, (origin[3] as number) / (View.BYTES_PER_ELEMENT ?? 1));
+      }
+      case 'member':
+        return memberOf(origin[0] as { prototype: object }, origin[1] as MemberSlot | undefined);
+      case 'bound':
+        return Function.prototype.bind.apply(origin[0] as () => void, origin.slice(1) as [unknown]);
+      case 'builtin': {
+        const path = origin[0] as BuiltinPath;
+        const value = resolveBuiltin(path);
+        if (value === undefined)
+          throw new ParallelCaptureError(`\`${path.join('.')}\` does not exist on other threads.`);
+        return value;
+      }
+    }
+  }
+
+  private makeFunction([first, ...cells]: readonly unknown[]): object {
+    const plan = first as FunctionPlan;
+    const early = new Map<string, unknown>();
+    const late = new Map<string, unknown>();
+    plan.names.forEach((name, index) => {
+      const value = this.resolve(cells[index]);
+      if (value === NOT_YET) late.set(name, cells[index]);
+      else early.set(name, value);
+    });
+    const { fn, bind } = compile(plan, early, [...late.keys()], this.resolve(cells[plan.names.length]));
+    if (late.size > 0) this.lateBindings.push(() => bind(...[...late.values()].map(this.resolve)));
+    return fn;
+  }
+}
+
+/** @param known Gives the objects that this thread has already: those with an id below `firstId`. */
+export function rebuild(
+  tape: Tape,
+  memory: Memory,
+  firstId = 0,
+  known: (id: number) => unknown = () => undefined,
+): Rebuilt {
+  const reader = new TapeReader(tape, (id) => new Reference(id));
+  const headers = Array.from({ length: tape.nodeCount }, (): Header => ({
+    kind: KINDS[reader.value() as number],
+    prototype: reader.value(),
+    origin: reader.list(),
+  }));
+  const maker = new Maker(headers, known, firstId, memory);
+  maker.makeAll();
+
+  reader.resolve = (id) => (id < firstId ? known(id) : maker.made[id - firstId]);
+  const nodes = headers.map(({ kind, prototype, origin }, index): RebuiltNode => {
+    const value = maker.made[index] as object;
+    const tracked = reader.value() as boolean;
+    const contents = reader.contents(maker.resolve(prototype) as object | null);
+    if (kind !== 'symbol' && kind !== 'builtin') writeContents(value, kind, contents);
+    return { value, kind, origin, contents, tracked };
+  });
+  const lists: unknown[][] = [];
+  while (reader.hasMore) lists.push(reader.list());
+  return { nodes, lists };
+}

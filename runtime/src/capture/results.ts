@@ -1,0 +1,131 @@
+/** On a lane: unpacks a parcel, and afterwards packs what the lane changed, made and threw. */
+import { ParallelCaptureError } from '../errors';
+import { Budget, LIMITS } from './budget';
+import { bytesOf, type Memory, packBuffers, snapshotOf, workingCopyOf } from './buffers';
+import { builtinPathOf, refreshBuiltins } from './builtins';
+import type { Parcel } from './capture';
+import { CELLS_PER_CHANGE, diffContents, stepOf } from './changes';
+import { type Contents, readContents } from './contents';
+import { adoptEnvironment, checkEnvironmentKept } from './environment';
+import { Graph } from './graph';
+import type { Kind } from './kinds';
+import { obstacleAt, type Trail } from './obstacle';
+import { rebuild, type RebuiltNode } from './rebuild';
+import { type Tape, writeTape } from './tape';
+
+/**
+ * The tape's lists: the values given to `pack`; the changed buffers, each followed by its new bytes; the changed
+ * objects; then one list of changes for each of those objects.
+ */
+export interface Results {
+  readonly tape: Tape;
+  readonly memory: Memory;
+}
+
+/** These come out of `rebuild` exactly as the tape describes them. Other kinds are read again, to be sure. */
+const EXACT: readonly Kind[] = ['object', 'array', 'map', 'set', 'date', 'buffer'];
+
+const RESULT: Trail = { parent: undefined, step: '(captured object)' };
+
+export class Unpacked {
+  readonly roots: readonly unknown[];
+  private readonly nodes: readonly RebuiltNode[];
+  private readonly watched: readonly RebuiltNode[];
+  private ids: Map<unknown, number> | undefined;
+
+  constructor(private readonly parcel: Parcel) {
+    adoptEnvironment(parcel.environment);
+    const { nodes, lists } = rebuild(parcel.tape, parcel.memory);
+    this.nodes = nodes;
+    [this.roots] = lists;
+    this.watched = nodes
+      .filter(({ tracked, kind }) => tracked && kind !== 'builtin' && kind !== 'symbol')
+      .map((node) =>
+        EXACT.includes(node.kind) ? node : { ...node, contents: readContents(node.value, node.kind, RESULT) },
+      );
+  }
+
+  private readonly knownId = (value: unknown): number | undefined => {
+    this.ids ??= new Map(this.nodes.map((node, id) => [node.value, id]));
+    return this.ids.get(value);
+  };
+
+  /**
+   * An error of a class that only this thread has, as Node's own are, comes back as the nearest class that both
+   * threads know, with its name and its data.
+   */
+  private readonly simplifyError = (contents: Contents, error: object): Contents => {
+    const isKnown = (value: unknown): boolean =>
+      builtinPathOf(value) !== undefined || this.knownId(value) !== undefined;
+    let { prototype } = contents;
+    while (prototype && !isKnown(prototype)) prototype = Object.getPrototypeOf(prototype) as object | null;
+    const { name, code } = error as Error & { code?: unknown };
+    if (typeof code !== 'string' || !code.startsWith('ERR_')) return contents;
+    const kept = contents.keys.filter(
+      (key) => typeof key === 'string' && typeof Reflect.get(error, key) !== 'function',
+    );
+    if (prototype !== contents.prototype && !kept.includes('name') && (prototype as Error | null)?.name !== name) {
+      Object.defineProperty(error, 'name', { value: name, writable: true, configurable: true });
+      kept.push('name');
+    }
+    return { ...readContents(error, 'error', RESULT, kept), prototype };
+  };
+
+  private changedBytes({ value, origin }: RebuiltNode): unknown[] {
+    const { memory } = this.parcel;
+    if (workingCopyOf(memory, origin)) return [];
+    const snapshot = snapshotOf(memory, origin);
+    if ((value as ArrayBuffer).byteLength !== snapshot.length) {
+      throw new ParallelCaptureError('The body detaches a captured ArrayBuffer. Transfer it after the loop.');
+    }
+    return snapshot.length === 0 || snapshot.equals(bytesOf(value))
+      ? []
+      : [value, new Uint8Array(bytesOf(value)).buffer];
+  }
+
+  /** Throws `ParallelCaptureError` if something cannot go back. `costMs` is for what has grown with the work. */
+  pack(values: readonly unknown[]): Results & { costMs: number } {
+    checkEnvironmentKept(this.parcel.environment);
+    refreshBuiltins();
+    const budget = new Budget(Infinity);
+    const onFunction = (node: Trail): never => {
+      throw obstacleAt(
+        node,
+        'is a function or class made on a lane, which cannot come back. Return data, and make the function afterwards',
+      );
+    };
+    const graph = new Graph(
+      budget,
+      { knownId: this.knownId, onFunction, onError: this.simplifyError },
+      this.nodes.length,
+    );
+
+    const buffers: unknown[] = [];
+    const targets: object[] = [];
+    const changeLists: unknown[][] = [];
+    for (const node of this.watched) {
+      const { value, kind, contents } = node;
+      if (kind === 'buffer') buffers.push(...this.changedBytes(node));
+      if (kind === 'array' && (value as unknown[]).length > LIMITS.values) budget.spend('values', Infinity);
+      const changes = diffContents(kind, contents, readContents(value, kind, RESULT));
+      if (changes.length === 0) continue;
+      targets.push(value);
+      changeLists.push(changes);
+      budget.spend('values', changes.length / CELLS_PER_CHANGE);
+      const owner = { parent: undefined, step: `#${this.knownId(value) ?? ''}#` };
+      for (let at = 0; at < changes.length; at += CELLS_PER_CHANGE) {
+        graph.add(changes[at + 1], false, owner, 'key');
+        const after = changes[at + 3];
+        if (typeof after !== 'number') graph.add(after, false, owner, stepOf(changes[at], changes[at + 1]));
+      }
+    }
+    for (const value of values) graph.add(value, false, undefined, '(result)');
+    graph.drain();
+    const { costMs } = budget;
+    for (const buffer of buffers) graph.add(buffer, false, RESULT, 'buffer');
+    graph.drain();
+
+    const memory = packBuffers(graph.nodes, (size) => new ArrayBuffer(size));
+    return { tape: writeTape(graph, [values, buffers, targets, ...changeLists]), memory, costMs };
+  }
+}

@@ -1,0 +1,139 @@
+/**
+ * A graph as flat arrays, which cross threads as a few block copies. Each cell is a tag and a number.
+ *
+ * Layout: each node's kind, prototype and origin; then each node's contents; then the lists of values.
+ */
+import { ABSENT, Accessor, type Contents } from './contents';
+import { type Graph, Verbatim } from './graph';
+import { KINDS } from './kinds';
+
+export interface Tape {
+  readonly nodeCount: number;
+  readonly tags: Uint8Array;
+  readonly numbers: Float64Array;
+  /** Strings, bigints and verbatim data, in the order of their cells. */
+  readonly literals: readonly unknown[];
+}
+
+// Integers have a tag of their own so that they come back as V8's small integers, not as doubles.
+const [INTEGER, NUMBER, LITERAL, NODE, CONSTANT, ACCESSOR] = [0, 1, 2, 3, 4, 5];
+const CONSTANTS: readonly unknown[] = [undefined, null, true, false, ABSENT];
+const NEW_LAYOUT = -1;
+
+type Layout = Pick<Contents, 'keys' | 'flags'>;
+
+const sameList = (a: readonly unknown[], b: readonly unknown[]): boolean =>
+  a.length === b.length && a.every((each, index) => each === b[index]);
+
+class Writer {
+  tags = new Uint8Array(256);
+  numbers = new Float64Array(256);
+  length = 0;
+  readonly literals: unknown[] = [];
+  /** Objects of one class have the same keys, which are written once. Found again by the last key. */
+  private readonly layouts = new Map<unknown, Layout & { index: number }>();
+  private layoutCount = 0;
+
+  constructor(private readonly graph: Graph) {}
+
+  private reserve(count: number): void {
+    if (this.length + count <= this.tags.length) return;
+    const { tags, numbers } = this;
+    const size = Math.max(tags.length * 2, this.length + count + 256);
+    (this.tags = new Uint8Array(size)).set(tags);
+    (this.numbers = new Float64Array(size)).set(numbers);
+  }
+
+  private cell(tag: number, number: number): void {
+    this.reserve(1);
+    this.tags[this.length] = tag;
+    this.numbers[this.length++] = number;
+  }
+
+  value(value: unknown): void {
+    if (typeof value === 'number') this.cell(Object.is(value, value | 0) ? INTEGER : NUMBER, value);
+    else if (typeof value === 'string' || typeof value === 'bigint') this.cell(LITERAL, this.literals.push(value) - 1);
+    else if (CONSTANTS.includes(value)) this.cell(CONSTANT, CONSTANTS.indexOf(value));
+    else if (value instanceof Verbatim) this.cell(LITERAL, this.literals.push(value.data) - 1);
+    else if (value instanceof Accessor) {
+      this.cell(ACCESSOR, 0);
+      this.value(value.get);
+      this.value(value.set);
+    } else this.cell(NODE, this.graph.idOf(value as object));
+  }
+
+  list(values: readonly unknown[]): void {
+    this.reserve(values.length + 1);
+    this.cell(INTEGER, values.length);
+    for (let index = 0; index < values.length; index++) this.value(values[index]);
+  }
+
+  contents({ lock, keys, flags, values, items }: Contents): void {
+    const known = this.layouts.get(keys.at(-1));
+    if (known && sameList(known.keys, keys) && sameList(known.flags, flags)) this.value(known.index);
+    else {
+      this.layouts.set(keys.at(-1), { keys, flags, index: this.layoutCount++ });
+      this.value(NEW_LAYOUT);
+      this.list(keys);
+      this.list(flags);
+    }
+    this.value(lock);
+    this.list(values);
+    this.list(items);
+  }
+}
+
+export function writeTape(graph: Graph, lists: readonly (readonly unknown[])[]): Tape {
+  const writer = new Writer(graph);
+  for (const { kind, origin, contents } of graph.nodes) {
+    writer.value(KINDS.indexOf(kind));
+    writer.value(contents.prototype);
+    writer.list(origin);
+  }
+  for (const { contents, tracked } of graph.nodes) {
+    writer.value(tracked);
+    writer.contents(contents);
+  }
+  for (const list of lists) writer.list(list);
+  const { tags, numbers, length, literals } = writer;
+  return { nodeCount: graph.nodes.length, tags: tags.slice(0, length), numbers: numbers.slice(0, length), literals };
+}
+
+export class TapeReader {
+  private at = 0;
+  private readonly layouts: Layout[] = [];
+
+  /** @param resolve Gives what stands for a node: a placeholder while the nodes are being made, then the object. */
+  constructor(
+    private readonly tape: Tape,
+    public resolve: (id: number) => unknown,
+  ) {}
+
+  get hasMore(): boolean {
+    return this.at < this.tape.tags.length;
+  }
+
+  value(): unknown {
+    const number = this.tape.numbers[this.at];
+    const tag = this.tape.tags[this.at++];
+    if (tag === INTEGER) return number | 0;
+    if (tag === NUMBER) return number;
+    if (tag === NODE) return this.resolve(number | 0);
+    if (tag === LITERAL) return this.tape.literals[number];
+    return tag === CONSTANT ? CONSTANTS[number] : new Accessor(this.value(), this.value());
+  }
+
+  list(): unknown[] {
+    const values: unknown[] = [];
+    for (let left = this.value() as number; left > 0; left--) values.push(this.value());
+    return values;
+  }
+
+  contents(prototype: object | null): Contents {
+    let index = this.value() as number;
+    if (index === NEW_LAYOUT)
+      index = this.layouts.push({ keys: this.list() as PropertyKey[], flags: this.list() as number[] }) - 1;
+    const { keys, flags } = this.layouts[index];
+    return { prototype, keys, flags, lock: this.value() as number, values: this.list(), items: this.list() };
+  }
+}

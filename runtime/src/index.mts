@@ -1,0 +1,9 @@
+// `import` and `require` share one copy of the runtime, so there is one pool and `instanceof` holds across both.
+export {
+  CancellationToken,
+  CancellationTokenSource,
+  Parallel,
+  ParallelCaptureError,
+  ParallelRaceError,
+} from './index.js';
+export type * from './types.js';

@@ -1,0 +1,4 @@
+export { CancellationToken, CancellationTokenSource } from './cancellation';
+export { ParallelCaptureError, ParallelRaceError } from './errors';
+export { Parallel } from './parallel';
+export type * from './types';

@@ -1,0 +1,201 @@
+/** One call of `Parallel.for`, `forEach` or `map`, as its caller sees it: from the first batch to the result. */
+import type { Callbacks, Settings } from '../arguments';
+import { builtin } from '../builtin';
+import { CancellationToken } from '../cancellation';
+import { sharedNow } from '../clock';
+import { abortError, aggregate } from '../errors';
+import type { LoopSummary, LoopTrace, ParallelLoopResult } from '../types';
+import { Control } from './control';
+import type { Batch, Shape } from './driver';
+import { type Fallback, loadEngine, nesting } from './engine';
+import { Pacer } from './pacer';
+import { type Placed, Runner } from './runner';
+import { type Site, siteOf } from './site';
+import type { Source } from './source';
+import { Recorder } from './trace';
+
+const { channel } = builtin('node:diagnostics_channel');
+const summaries = channel('looplane:loop');
+const traces = channel('looplane:trace');
+
+const TOO_SMALL = 'There was too little work to pay for calling in lanes.';
+const warned = new Set<string>();
+
+const byPosition = (a: Placed, b: Placed): number => a.at - b.at;
+
+function reasonToStayInOrder({ mode, maxLanes }: Settings): string | undefined {
+  if (mode === 'sequential') return "executionMode is 'sequential'.";
+  if (maxLanes === 1) return 'Only one lane is allowed.';
+  return nesting.lanesAreTaken ? 'An outer loop is using the lanes.' : undefined;
+}
+
+class Loop {
+  private readonly site: Site;
+  private readonly pacer: Pacer;
+  private readonly runner: Runner;
+  private readonly otherLanes = new Set<number>();
+  private otherIterations = 0;
+  private controlWasShared = false;
+  private fallback: string | undefined;
+  private end: number;
+  /** Errors from the source's `return` and from `localFinally`, which belong to no iteration. */
+  private readonly lateErrors: unknown[] = [];
+
+  constructor(
+    { form, origin }: Shape,
+    private readonly source: Source,
+    private readonly callbacks: Callbacks,
+    private readonly settings: Settings,
+  ) {
+    const { body, localInit } = callbacks;
+    const recorder = traces.hasSubscribers ? new Recorder(0, sharedNow()) : undefined;
+    this.site = siteOf(body);
+    this.pacer = new Pacer(this.site, settings.maxLanes);
+    this.runner = new Runner(
+      { form, origin, body, localInit, start: source.start },
+      settings,
+      Control.take(),
+      0,
+      recorder,
+    );
+    this.runner.driver = this.site.driver;
+    this.runner.onLocal = this.fold;
+    this.fallback = reasonToStayInOrder(settings);
+    this.end = source.start;
+  }
+
+  run(): ParallelLoopResult<number | bigint> {
+    const { runner } = this;
+    try {
+      for (let batch = this.pull(); batch; batch = this.pull()) this.runBatch(batch);
+    } finally {
+      this.attempt(() => this.source.close());
+      runner.endRun();
+      this.fold();
+      this.pacer.finish(runner.iterations + this.otherIterations);
+      this.publish();
+    }
+    const result = this.conclude();
+    if (!this.controlWasShared) runner.control.release();
+    return result;
+  }
+
+  private pull(): Batch | undefined {
+    if (!this.runner.mayStart(this.end)) return undefined;
+    const { mode, maxLanes, chunkSize = 1 } = this.settings;
+    const wantsEveryLane = this.fallback === undefined && mode !== 'auto';
+    try {
+      return this.source.next(chunkSize * (wantsEveryLane ? Math.min(maxLanes, loadEngine().laneCount()) : 1));
+    } catch (error) {
+      this.runner.fail(this.end, error);
+      return undefined;
+    }
+  }
+
+  private runBatch(batch: Batch): void {
+    const { runner, pacer } = this;
+    runner.batch = batch;
+    this.end = Math.max(batch.from, batch.to);
+    let at = batch.from;
+    while (at < batch.to && runner.mayStart(at)) {
+      const remaining = batch.to - at;
+      const budgetMs = this.fallback ? 0 : this.settings.mode === 'auto' ? pacer.budgetMs(remaining) : Infinity;
+      if (budgetMs > 0 || pacer.deservesDriver) runner.driver = this.site.specialize();
+      if (budgetMs > 0) {
+        at = this.runRound(at, budgetMs);
+      } else {
+        const from = at;
+        pacer.time(() => (at = runner.run(from, from + pacer.nextBlock(remaining))) - from);
+      }
+    }
+  }
+
+  private runRound(from: number, budgetMs: number): number {
+    const { runner, settings, site } = this;
+    const ranBefore = runner.iterations;
+    this.controlWasShared = true;
+    runner.onLocal = undefined; // Other lanes hold earlier runs, so folding waits for the round's end.
+    const outcome = loadEngine().runRound({ runner, settings, from, budgetMs });
+    if (outcome.to > from) runner.endRun();
+    runner.onLocal = this.fold;
+    this.fold();
+
+    for (const lane of outcome.lanes) this.otherLanes.add(lane);
+    this.otherIterations += outcome.iterations;
+    this.pacer.record(runner.iterations - ranBefore, outcome.workMs);
+    site.overheadMs = outcome.overheadMs;
+    site.inOrderMs = 0;
+    site.obstacle = outcome.fallback?.obstacle?.message;
+    if (outcome.fallback) this.fallBack(outcome.fallback);
+    return outcome.to;
+  }
+
+  private fallBack({ reason, obstacle }: Fallback): void {
+    this.fallback = reason;
+    if (obstacle === undefined) return;
+    if (this.settings.mode === 'force') throw obstacle;
+    // Indexes are left out of the comparison, or one cause would warn anew for each element it is found in.
+    const cause = reason.replace(/\[\d+\]/g, '');
+    if (warned.has(cause) || warned.size > 1000) return;
+    warned.add(cause);
+    process.emitWarning(`A Parallel loop ran in order. ${reason}`, 'LooplaneWarning', 'LOOPLANE_IN_ORDER');
+  }
+
+  private readonly fold = (): void => {
+    const { locals } = this.runner;
+    if (locals.length === 0) return;
+    this.runner.locals = [];
+    const { localFinally } = this.callbacks;
+    for (const { value } of locals.sort(byPosition)) this.attempt(() => localFinally?.(value));
+  };
+
+  private attempt(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.lateErrors.push(error);
+      this.runner.control.fail();
+    }
+  }
+
+  private conclude(): ParallelLoopResult<number | bigint> {
+    const { runner, settings } = this;
+    const { control } = runner;
+    if (control.alarm === 0 && !runner.noticeCancellation(this.end)) {
+      return { isCompleted: true, lowestBreakIteration: undefined };
+    }
+    const lastCounted = settings.firstErrorOnly ? (control.lowestBreak ?? Infinity) : Infinity;
+    const failures = runner.failures.filter(({ at }) => at <= lastCounted).sort(byPosition);
+    const errors = [...failures.map(({ value }) => value), ...this.lateErrors];
+    if (errors.length > 0) throw settings.firstErrorOnly ? errors[0] : aggregate(errors);
+    if (runner.noticeCancellation(this.end)) {
+      throw abortError(settings.signal instanceof CancellationToken ? undefined : settings.signal?.reason);
+    }
+    const { lowestBreakIteration } = runner;
+    return { isCompleted: !control.isStopped && lowestBreakIteration === undefined, lowestBreakIteration };
+  }
+
+  private publish(): void {
+    const { recorder, iterations } = this.runner;
+    if (!summaries.hasSubscribers && !recorder) return;
+    const summary: LoopSummary = {
+      lanes: this.otherLanes.size + (iterations > 0 ? 1 : 0),
+      iterations: iterations + this.otherIterations,
+      fallback: this.fallback ?? (this.otherLanes.size > 0 ? undefined : (this.site.obstacle ?? TOO_SMALL)),
+    };
+    summaries.publish(summary);
+    if (!recorder) return;
+    const { spans, overheads, events } = recorder;
+    const range = { from: this.source.start, to: this.end };
+    traces.publish({ ...summary, durationMs: recorder.now(), range, spans, overheads, events } satisfies LoopTrace);
+  }
+}
+
+export function runLoop(
+  shape: Shape,
+  source: Source,
+  callbacks: Callbacks,
+  settings: Settings,
+): ParallelLoopResult<number | bigint> {
+  return new Loop(shape, source, callbacks, settings).run();
+}

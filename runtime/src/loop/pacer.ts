@@ -1,0 +1,102 @@
+/**
+ * The policy of `auto` mode: run in order in growing blocks, time them, and call in lanes once the rest outweighs
+ * the cost. A forecast can be wrong (a search may end at the next index), so no cost is paid until the loop has
+ * already run for a fair share of it. That bounds the loss on any loop.
+ */
+import { now } from '../clock';
+import { loadEngine, runningEngine } from './engine';
+import type { Site } from './site';
+
+/** The least that a hand-over to warm lanes costs. */
+const LEAST_OVERHEAD_MS = 0.25;
+/** The gain must be this many times the cost. */
+const MARGIN = 2;
+/** The pool is started once a loop has run for this long and has `COLD_START_MS` left. */
+const COLD_PATIENCE_MS = 15;
+const COLD_START_MS = 120;
+/** It is also started once shorter loops that would have gained add up to this. */
+const MISSED_GAINS_MS = 250;
+/** A body that did not pay, or could not move, is tried again after this many times the cost of trying. */
+const RETRY_AFTER = 30;
+const SPECIALIZE_AFTER_MS = 0.1;
+
+let missedMs = 0;
+
+export class Pacer {
+  /** Time that the caller has spent on iterations, and how many. */
+  private spentMs = 0;
+  private done = 0;
+  private blocks = 0;
+  private blockSize = 0;
+  private iterationMs = 0;
+
+  constructor(
+    private readonly site: Site,
+    private readonly maxLanes: number,
+  ) {}
+
+  get deservesDriver(): boolean {
+    return this.site.inOrderMs > SPECIALIZE_AFTER_MS;
+  }
+
+  /** How many iterations to run before looking again. The caps keep one block from swallowing a costly stretch. */
+  nextBlock(remaining: number): number {
+    const byTime = Math.max(0.02, this.spentMs / 4) / this.iterationMs;
+    const byCount = Math.max(4, (this.done + remaining) / 16);
+    return Math.max(1, Math.floor(Math.min(this.blockSize * 4, byTime, byCount, remaining)));
+  }
+
+  /** Times `run`, which returns how many iterations it ran. */
+  time(run: () => number): void {
+    const startedAt = now();
+    const count = run();
+    const ms = now() - startedAt;
+    if (count === 0) return;
+    this.blocks++;
+    this.blockSize = count;
+    // The lesser of two, as one block may have held a collection or a compilation.
+    const latest = ms / count;
+    this.iterationMs = this.blocks === 1 ? latest : Math.min(latest, ((this.spentMs + ms) / (this.done + count)) * 2);
+    this.site.inOrderMs += ms;
+    this.record(count, ms);
+  }
+
+  record(count: number, ms: number): void {
+    this.spentMs += ms;
+    this.done += count;
+  }
+
+  /** The most that shipping may cost for lanes to pay on what remains, or 0 to go on in order for now. */
+  budgetMs(remaining: number): number {
+    const { site } = this;
+    const isRepeat = this.blocks === 0 && remaining <= site.iterations * 2;
+    const remainingMs = remaining * (isRepeat ? site.iterationMs : this.iterationMs);
+    const evidenceMs = isRepeat ? site.iterationMs * site.iterations : this.spentMs;
+    if (remaining < 2 || remainingMs < LEAST_OVERHEAD_MS * MARGIN) return 0;
+
+    let engine = runningEngine();
+    if (engine === undefined) {
+      const isLong = evidenceMs >= COLD_PATIENCE_MS && remainingMs >= COLD_START_MS;
+      if (!isLong && missedMs < MISSED_GAINS_MS) return 0;
+      engine = loadEngine();
+      engine.warmUp(this.maxLanes);
+    }
+    // Until a lane is up, a job is worth posting only if the lanes can start while one long block runs.
+    const isLongBlock = remainingMs >= COLD_START_MS * 2 && remainingMs / remaining >= COLD_PATIENCE_MS;
+    if (engine.isStarting() && !isLongBlock) return 0;
+
+    const mayRetry = site.inOrderMs > site.overheadMs * RETRY_AFTER;
+    if (site.obstacle !== undefined && !mayRetry) return 0;
+    const overheadMs = Math.max(LEAST_OVERHEAD_MS, mayRetry ? 0 : site.overheadMs);
+    const lanes = Math.max(2, Math.min(this.maxLanes, engine.laneCount(), remaining));
+    const budgetMs = (remainingMs * (1 - 1 / lanes)) / MARGIN;
+    return budgetMs >= overheadMs && evidenceMs >= overheadMs / 4 ? budgetMs : 0;
+  }
+
+  finish(iterations: number): void {
+    if (this.done === 0) return;
+    this.site.iterationMs = this.spentMs / this.done;
+    this.site.iterations = iterations;
+    if (this.spentMs > LEAST_OVERHEAD_MS * MARGIN * 2) missedMs += this.spentMs;
+  }
+}

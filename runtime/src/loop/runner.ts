@@ -1,0 +1,175 @@
+import { asyncBodyError, type Settings } from '../arguments';
+import { CancellationToken } from '../cancellation';
+import type { Control } from './control';
+import { type Batch, type Callback, type Cursor, drive, type Driver, type Shape } from './driver';
+import { LoopState } from './state';
+import type { Recorder } from './trace';
+
+export interface Work extends Shape {
+  readonly body: Callback;
+  readonly localInit: Callback | undefined;
+  /** The loop's first position, from which `chunkSize` counts. */
+  readonly start: number;
+}
+
+export type RunnerSettings = Pick<Settings, 'chunkSize' | 'firstErrorOnly' | 'signal'>;
+
+/** An error, or the last value of a run's local, with the position that orders it among the others. */
+export interface Placed {
+  readonly at: number;
+  readonly value: unknown;
+}
+
+const NO_BATCH: Batch = { from: 0, to: 0, items: [], itemsFrom: 0 };
+
+/** One lane's part in one loop. The caller and the other lanes all run iterations through this class. */
+export class Runner implements Cursor {
+  readonly form: Shape['form'];
+  readonly origin: bigint;
+  readonly body: Callback;
+  readonly folds: boolean;
+  readonly state = new LoopState(this);
+  readonly alarm: Int32Array;
+  alarmSeen = 0;
+  batch = NO_BATCH;
+  at = 0;
+  local: unknown;
+
+  driver: Driver = drive;
+  iterations = 0;
+  /** Whether cancellation was noticed. */
+  cancelled = false;
+  readonly failures: Placed[] = [];
+  /** Locals whose runs have ended and that are not yet folded. */
+  locals: Placed[] = [];
+  /** Called when a run has ended. */
+  onLocal: (() => void) | undefined;
+  /** Called when a body asks how the loop is doing. */
+  onPoll: (() => void) | undefined;
+
+  private lastWanted = Infinity;
+  private runFrom: number | undefined;
+  private runTo = 0;
+  private ownBreak = Infinity;
+  private ownStop = false;
+
+  constructor(
+    readonly work: Work,
+    readonly settings: RunnerSettings,
+    readonly control: Control,
+    readonly lane: number,
+    readonly recorder: Recorder | undefined,
+  ) {
+    this.form = work.form;
+    this.origin = work.origin;
+    this.body = work.body;
+    this.folds = work.localInit !== undefined;
+    this.alarm = control.flags;
+  }
+
+  get lowestBreakIteration(): number | bigint | undefined {
+    const position = this.control.lowestBreak;
+    return position !== undefined && this.form === 'bigint' ? this.origin + BigInt(position) : position;
+  }
+
+  mayStart(position: number): boolean {
+    this.noticeCancellation(position);
+    const { alarm } = this.control;
+    if (alarm !== this.alarmSeen) {
+      this.alarmSeen = alarm;
+      this.lastWanted = this.control.lastWanted;
+    }
+    return position <= this.lastWanted;
+  }
+
+  noticeCancellation(position: number): boolean {
+    const { signal } = this.settings;
+    if (signal === undefined || this.cancelled) return this.cancelled;
+    if (!(signal instanceof CancellationToken ? signal.isCancellationRequested : signal.aborted)) return false;
+    this.recorder?.event('cancel', position);
+    this.control.halt();
+    return (this.cancelled = true);
+  }
+
+  /** Runs what is still wanted of `[from, to)`, and returns the first position not run. */
+  run(from: number, to: number): number {
+    const startedAt = this.recorder?.now();
+    let at = from;
+    while (at < to && this.mayStart(at)) {
+      this.at = at;
+      try {
+        // A signal has no alarm to ring, so it is read before each iteration.
+        const end = Math.min(this.settings.signal ? at + 1 : to, this.lastWanted + 1, this.enterRun(at));
+        at = this.driver(this, at, end);
+      } catch (error) {
+        at = this.at + 1;
+        this.fail(this.at, error);
+      }
+      this.runTo = at;
+    }
+    this.iterations += at - from;
+    if (startedAt !== undefined && at > from) this.recorder?.span(from, at, startedAt);
+    return at;
+  }
+
+  /** Opens a local unless the present one continues at `position`, and returns where its run must end. */
+  private enterRun(position: number): number {
+    if (!this.folds && this.form !== 'map') return Infinity;
+    const { chunkSize } = this.settings;
+    const intoChunk = chunkSize === undefined ? -1 : (position - this.work.start) % chunkSize;
+    if (position !== this.runTo || intoChunk === 0) this.endRun();
+    if (this.runFrom === undefined) {
+      const { localInit } = this.work;
+      this.local = localInit ? localInit() : [];
+      this.runFrom = position;
+    }
+    return chunkSize === undefined ? Infinity : position - intoChunk + chunkSize;
+  }
+
+  /** The local of the run in progress, if there is one. */
+  get openLocals(): Placed[] {
+    return this.runFrom === undefined ? [] : [{ at: this.runFrom, value: this.local }];
+  }
+
+  endRun(): void {
+    if (this.runFrom === undefined) return;
+    this.locals.push({ at: this.runFrom, value: this.local });
+    this.runFrom = undefined;
+    this.onLocal?.();
+  }
+
+  exit(kind: 'break' | 'stop'): void {
+    if (kind === 'stop') {
+      this.control.stop();
+      this.ownStop = true;
+    } else {
+      this.control.break(this.at);
+      this.ownBreak = Math.min(this.ownBreak, this.at);
+    }
+    this.recorder?.event(kind, this.at);
+  }
+
+  fail(at: number, error: unknown): void {
+    const isAbort = (error as Partial<Error> | null | undefined)?.name === 'AbortError';
+    if (isAbort && this.noticeCancellation(at)) return;
+    this.failures.push({ at, value: error });
+    this.control.fail(this.settings.firstErrorOnly ? at : undefined);
+    this.recorder?.event('throw', at);
+  }
+
+  /** A body that hands back a promise is async in all but name, as after compiling for an old target. */
+  inspect(result: object): void {
+    if (Object.prototype.toString.call(result) !== '[object Promise]') return;
+    throw asyncBodyError(this.form === 'map' ? 'map' : this.form === 'items' ? 'forEach' : 'for');
+  }
+
+  /** Takes back what other lanes told the loop, once their work has been thrown away. */
+  forgetOtherLanes(): void {
+    this.control.reset();
+    this.alarmSeen = -1;
+    if (this.ownStop) this.control.stop();
+    if (this.ownBreak !== Infinity) this.control.break(this.ownBreak);
+    if (this.cancelled) this.control.halt();
+    for (const { at } of this.failures) this.control.fail(this.settings.firstErrorOnly ? at : undefined);
+  }
+}

@@ -1,0 +1,34 @@
+import { type Callback, copyDriver, drive, type Driver } from './driver';
+
+/** What is remembered about a body from one call to the next. Bodies with the same text share it. */
+export class Site {
+  driver: Driver = drive;
+  /** The cost of an iteration in the last call, and how many it ran. */
+  iterationMs = 0;
+  iterations = 0;
+  /** What calling in lanes cost the last time, beyond the work itself. */
+  overheadMs = 0;
+  /** Time run in order since lanes were last tried. */
+  inOrderMs = 0;
+  /** Why the body could not move the last time. */
+  obstacle: string | undefined;
+
+  /** Gives the body a driver of its own, once it has run for long enough to repay compiling one. */
+  specialize(): Driver {
+    if (this.driver === drive) this.driver = copyDriver();
+    return this.driver;
+  }
+}
+
+const MOST_SITES = 2000;
+const sites = new Map<string, Site>();
+
+export function siteOf(body: Callback): Site {
+  const text = Function.prototype.toString.call(body);
+  let site = sites.get(text);
+  if (site === undefined) {
+    if (sites.size >= MOST_SITES) sites.clear();
+    sites.set(text, (site = new Site()));
+  }
+  return site;
+}

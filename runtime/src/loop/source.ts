@@ -1,0 +1,82 @@
+/** Cuts what a loop runs over into batches: one for a range or a collection, growing ones for a lazy source. */
+import type { Batch } from './driver';
+
+export interface Source {
+  readonly start: number;
+  /**
+   * The next positions, or undefined at the end. A lazy source pulls a multiple of `unit` items.
+   * If it throws, the items pulled before the error are handed out first.
+   */
+  next(unit: number): Batch | undefined;
+  /** Tells a lazy source that no more will be pulled. */
+  close(): void;
+}
+
+const LARGEST_BATCH = 65_536;
+const NO_ITEMS: readonly unknown[] = [];
+
+function single(make: () => Batch, start: number): Source {
+  let taken = false;
+  return {
+    start,
+    next() {
+      if (taken) return undefined;
+      taken = true;
+      return make();
+    },
+    close() {},
+  };
+}
+
+export function rangeSource(from: number, to: number): Source {
+  const start = from + 0; // -0 becomes 0
+  return single(() => ({ from: start, to, items: NO_ITEMS, itemsFrom: 0 }), start);
+}
+
+function lazySource(iterable: Iterable<unknown>): Source {
+  let iterator: Iterator<unknown> | undefined;
+  let ended = false;
+  let failure: { error: unknown } | undefined;
+  let pulled = 0;
+  return {
+    start: 0,
+    next(unit) {
+      const size = unit * Math.ceil(Math.min(Math.max(pulled, 1), LARGEST_BATCH) / unit);
+      const items: unknown[] = [];
+      try {
+        iterator ??= iterable[Symbol.iterator]();
+        while (!ended && items.length < size) {
+          const step = iterator.next();
+          if (step.done) ended = true;
+          else items.push(step.value);
+        }
+      } catch (error) {
+        ended = true;
+        failure = { error };
+      }
+      if (items.length === 0 && failure) throw failure.error;
+      const from = pulled;
+      pulled += items.length;
+      return items.length === 0 ? undefined : { from, to: pulled, items, itemsFrom: from };
+    },
+    close() {
+      if (!ended) iterator?.return?.();
+    },
+  };
+}
+
+/** Whether `for…of` would read the source with the language's own iterator, in whichever realm it was made. */
+function iteratesNatively(source: Iterable<unknown>): boolean {
+  const iterate = source[Symbol.iterator];
+  return iterate === Array.prototype.values || Function.prototype.toString.call(iterate).endsWith('{ [native code] }');
+}
+
+export function itemSource(source: Iterable<unknown>): Source {
+  const isIndexed = Array.isArray(source) || ArrayBuffer.isView(source);
+  const isFinite = isIndexed || typeof source === 'string' || source instanceof Set || source instanceof Map;
+  if (!isFinite || !iteratesNatively(source)) return lazySource(source);
+  return single(() => {
+    const items = isIndexed ? (source as unknown as ArrayLike<unknown>) : Array.from(source);
+    return { from: 0, to: items.length, items, itemsFrom: 0 };
+  }, 0);
+}

@@ -1,0 +1,25 @@
+import { requestedLanes } from '../arguments';
+import { type Engine, inOrder } from '../loop/engine';
+import { processWide } from '../process-wide';
+import { usableCores } from './cores';
+import { Pool } from './pool';
+import type * as Round from './round';
+
+const pool = processWide('pool', () => new Pool());
+const laneCount = requestedLanes() ?? usableCores();
+let round: typeof Round | undefined;
+
+export const engine: Engine = {
+  laneCount: () => laneCount,
+  warmUp: (maxLanes) => void pool.take(Math.min(maxLanes, laneCount) - 1),
+  isStarting: () => pool.isStarting,
+  runRound(request) {
+    const lanes = Math.min(request.settings.maxLanes, laneCount);
+    if (lanes === 1) return inOrder(request.from, 'This process may use only one core.');
+    // The lanes start while the caller loads the parser.
+    if (!round) engine.warmUp(Math.min(lanes, request.runner.batch.to - request.from));
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded late, and synchronously, on purpose
+    round ??= require('./round') as typeof Round;
+    return round.runRound(pool, request, lanes);
+  },
+};

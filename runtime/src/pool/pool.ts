@@ -1,0 +1,118 @@
+/** The caller's end of the lanes: starts them, replaces dead ones, and carries messages without an event loop. */
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { now } from '../clock';
+import { messageOf } from '../errors';
+import { MISSING_FILES_CURE } from '../loop/engine';
+import { CAUSE_OFFSET, type Envelope, type Job, LANE, type LaneStart, POOL, SLOT, SLOT_BYTES } from './protocol';
+
+/** A thread that cannot even load tells nobody, so a start is given up after this long. */
+const START_TIMEOUT_MS = 30_000;
+
+export class Lane {
+  private readonly slots: Int32Array;
+  private readonly startedAt = now();
+  /** Whether it ever answered. One that died before that would die again. */
+  wasUp = false;
+
+  constructor(
+    readonly number: number,
+    private readonly port: MessagePort,
+    private readonly slot: SharedArrayBuffer,
+  ) {
+    this.slots = new Int32Array(slot, 0, CAUSE_OFFSET / 4);
+  }
+
+  get isUp(): boolean {
+    const isUp = Atomics.load(this.slots, SLOT.state) === LANE.up;
+    this.wasUp ||= isUp;
+    return isUp;
+  }
+
+  /** Undefined while it lives. */
+  get causeOfDeath(): string | undefined {
+    const state = Atomics.load(this.slots, SLOT.state);
+    if (state === LANE.dead) return Buffer.from(this.slot, CAUSE_OFFSET, this.slots[SLOT.causeLength]).toString();
+    return state === LANE.starting && now() - this.startedAt > START_TIMEOUT_MS
+      ? 'it did not start in time'
+      : undefined;
+  }
+
+  post(job: Job): void {
+    this.port.postMessage({ job, lane: this.number });
+    Atomics.add(this.slots, SLOT.mail, 1);
+    Atomics.notify(this.slots, SLOT.mail);
+  }
+
+  receive(): Envelope | undefined {
+    const envelope = receiveMessageOnPort(this.port)?.message as Envelope | undefined;
+    this.wasUp ||= envelope !== undefined;
+    return envelope;
+  }
+
+  close(): void {
+    this.port.close();
+  }
+}
+
+export class Pool {
+  private readonly shared = new Int32Array(new SharedArrayBuffer(4));
+  private readonly lanes: Lane[] = [];
+  private supervisor: Worker | undefined;
+  private jobs = 0;
+  /** Why no lane can be started, once that is known. */
+  failure: string | undefined;
+
+  nextJobId(): number {
+    return ++this.jobs;
+  }
+
+  get bell(): number {
+    return Atomics.load(this.shared, POOL.bell);
+  }
+
+  /** Sleeps until the bell has moved on from `heard`, or for long enough to look at the time. */
+  wait(heard: number): void {
+    Atomics.wait(this.shared, POOL.bell, heard, 250);
+  }
+
+  get isStarting(): boolean {
+    return this.lanes.length > 0 && this.lanes.every((lane) => !lane.isUp && lane.causeOfDeath === undefined);
+  }
+
+  /** Lanes 1 to `count`, up or on their way. None if the pool cannot start; `failure` then says why. */
+  take(count: number): Lane[] {
+    try {
+      for (let index = 0; index < count && this.failure === undefined; index++) {
+        const lane = this.lanes.at(index);
+        const cause = lane?.causeOfDeath;
+        if (lane && cause === undefined) continue;
+        lane?.close();
+        if (lane && !lane.wasUp && !this.lanes.some((other) => other.wasUp)) this.failure = cause;
+        else this.lanes[index] = this.start(index + 1);
+      }
+    } catch (error) {
+      this.failure = messageOf(error);
+    }
+    return this.failure === undefined ? this.lanes.slice(0, count) : [];
+  }
+
+  private start(number: number): Lane {
+    this.supervisor ??= startSupervisor();
+    const { port1, port2 } = new MessageChannel();
+    const start: LaneStart = { port: port2, slot: new SharedArrayBuffer(SLOT_BYTES), pool: this.shared.buffer };
+    this.supervisor.postMessage(start, [port2]);
+    return new Lane(number, port1, start.slot);
+  }
+}
+
+function startSupervisor(): Worker {
+  const file = join(__dirname, 'looplane-supervisor.js');
+  if (!existsSync(file)) throw new Error(`the runtime's worker file is missing. ${MISSING_FILES_CURE}`);
+  // Lanes get functions as text and load none of the user's files, so they need none of the program's loaders.
+  const worker = new Worker(file, { execArgv: [], env: { ...process.env, NODE_OPTIONS: '' } });
+  worker.on('error', () => {}); // Its lanes are reported dead through shared memory.
+  worker.unref();
+  return worker;
+}

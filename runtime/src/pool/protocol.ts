@@ -1,0 +1,91 @@
+/** What the caller, the supervisor and the lanes share and say to each other. */
+import type { MessagePort } from 'node:worker_threads';
+import type { Parcel } from '../capture/capture';
+import type { Results } from '../capture/results';
+import type { Shape } from '../loop/driver';
+import type { Recording } from '../loop/trace';
+import type { ChunkPlan } from './chunks';
+
+/** The pool's slots. */
+export const POOL = {
+  /** Goes up, by any lane or the supervisor, whenever there is news for the caller, which waits on it. */
+  bell: 0,
+};
+
+/** One lane's slots. Text follows them: why the lane died, written by the supervisor before `state`. */
+export const SLOT = {
+  /** One of `LANE`. The lane writes `up`, the supervisor `dead`. */
+  state: 0,
+  /** Goes up, by the caller, with each job posted. The lane waits on it. */
+  mail: 1,
+  /** The length of the text in bytes. */
+  causeLength: 2,
+};
+export const LANE = { starting: 0, up: 1, dead: 2 };
+export const CAUSE_OFFSET = 12;
+export const SLOT_BYTES = 512;
+
+/** One job's slots. */
+export const BOARD = {
+  /** The next chunk to claim. Every lane adds to it. */
+  nextChunk: 0,
+  /** Set to 1 by the caller when lanes that are `ready` may go on. */
+  gate: 1,
+  /** The first of one `SEAT` per lane. */
+  seats: 2,
+};
+
+/**
+ * A lane takes its seat before it claims a chunk, and the caller closes the seats still open when no chunk is left.
+ * Both compare and exchange, so the caller waits for exactly those lanes that may hold work.
+ */
+export const SEAT = { open: 0, taken: 1, closed: 2 };
+
+export interface LaneStart {
+  readonly port: MessagePort;
+  readonly slot: SharedArrayBuffer;
+  readonly pool: SharedArrayBuffer;
+}
+
+export interface Job extends Shape {
+  readonly id: number;
+  readonly parcel: Parcel;
+  readonly plan: ChunkPlan;
+  readonly start: number;
+  readonly itemsFrom: number;
+  readonly board: SharedArrayBuffer;
+  readonly control: SharedArrayBuffer;
+  /** Every lane takes part: it says `ready`, waits at the gate, and starts with the chunk of its own number. */
+  readonly isEager: boolean;
+  readonly firstErrorOnly: boolean;
+  readonly tokenCells: readonly BigInt64Array[] | undefined;
+  readonly traceZeroMs: number | undefined;
+}
+
+export interface Report {
+  readonly type: 'report';
+  readonly iterations: number;
+  /** The values are the locals, then the errors. These lists give their positions. */
+  readonly localsAt: readonly number[];
+  readonly failuresAt: readonly number[];
+  /** A string says why the results cannot come back. */
+  readonly results: Results | string;
+  /** The lane left early, since its results cost more to bring back than to compute. */
+  readonly gaveUp: boolean;
+  readonly recording: Recording | undefined;
+}
+
+export interface Output {
+  readonly type: 'output';
+  readonly via: 'log' | 'info' | 'debug' | 'warn' | 'error' | 'stdout' | 'stderr';
+  readonly data: string | Uint8Array;
+}
+
+export type News = Report | Output | { readonly type: 'ready' } | { readonly type: 'refusal'; readonly reason: string };
+
+export type Envelope = News & { readonly job: number };
+
+export function ring(pool: Int32Array): void {
+  Atomics.add(pool, POOL.bell, 1);
+  Atomics.notify(pool, POOL.bell);
+}

@@ -1,0 +1,123 @@
+/** A lane's share of one job: unpack, claim chunks until none is left, and report. */
+import { createHook } from 'node:async_hooks';
+import { CancellationToken } from '../cancellation';
+import { type Results, Unpacked } from '../capture/results';
+import { now } from '../clock';
+import { messageOf, ParallelCaptureError } from '../errors';
+import { Control } from '../loop/control';
+import type { Callback } from '../loop/driver';
+import { Runner } from '../loop/runner';
+import { siteOf } from '../loop/site';
+import { Recorder } from '../loop/trace';
+import { chunkBounds } from './chunks';
+import { BOARD, type Job, type News, SEAT } from './protocol';
+
+/** A lane's copies are dropped when the job ends, so work that a body leaves for later would be lost. */
+const DEFERRED_WORK = /^(PROMISE|Timeout|Immediate|Microtask|FSREQ.*|.*WRAP|WORKER)$/;
+let deferredWork: string | undefined;
+const watchDeferredWork = createHook({
+  init(_, type) {
+    if (DEFERRED_WORK.test(type)) deferredWork ??= type;
+  },
+});
+
+/** After this much work, a lane packs its results on trial, to learn early if they are too costly or cannot move. */
+const TRIAL_AFTER_MS = 4;
+const MOST_RETURN_COST_PER_WORK = 0.6;
+
+function pack(unpacked: Unpacked, runner: Runner): (Results & { costMs: number }) | string {
+  try {
+    if (deferredWork !== undefined) {
+      const what = deferredWork === 'PROMISE' ? 'a promise' : `work that ends later (${deferredWork})`;
+      throw new ParallelCaptureError(
+        `The body starts ${what}, which cannot outlive its lane. Start it after the loop.`,
+      );
+    }
+    return unpacked.pack([...runner.locals, ...runner.openLocals, ...runner.failures].map(({ value }) => value));
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+function makeRunner(job: Job, lane: number, unpacked: Unpacked, recorder: Recorder | undefined): Runner {
+  const [body, localInit, items] = unpacked.roots as [Callback, Callback | undefined, ArrayLike<unknown>];
+  const { form, origin, start, plan, firstErrorOnly, tokenCells, itemsFrom } = job;
+  const settings = {
+    chunkSize: plan.fixed?.size,
+    firstErrorOnly,
+    signal: tokenCells && new CancellationToken(tokenCells),
+  };
+  const runner = new Runner(
+    { form, origin, body, localInit, start },
+    settings,
+    new Control(job.control),
+    lane,
+    recorder,
+  );
+  runner.batch = { from: plan.from, to: plan.to, items, itemsFrom };
+  runner.driver = siteOf(body).specialize();
+  return runner;
+}
+
+/** Returns false if the body left work behind on this thread, which must then end so that the work never runs. */
+export function workShift(job: Job, lane: number, send: (news: News) => void): boolean {
+  const board = new Int32Array(job.board);
+  const seat = BOARD.seats + lane;
+  if (Atomics.load(board, seat) === SEAT.closed) return true;
+
+  const recorder = job.traceZeroMs === undefined ? undefined : new Recorder(lane, job.traceZeroMs);
+  const unpackedFrom = recorder?.now() ?? 0;
+  const arrivedAt = now();
+  let unpacked: Unpacked;
+  try {
+    unpacked = new Unpacked(job.parcel);
+  } catch (error) {
+    send({
+      type: 'refusal',
+      reason:
+        error instanceof ParallelCaptureError
+          ? error.message
+          : `A lane could not rebuild the body: ${messageOf(error)}`,
+    });
+    return true;
+  }
+  const runner = makeRunner(job, lane, unpacked, recorder);
+  const bounds = chunkBounds(job.plan);
+  recorder?.overhead('shipping', unpackedFrom);
+  let trialAfterMs = job.isEager ? Infinity : Math.max(TRIAL_AFTER_MS, 2 * (now() - arrivedAt));
+  if (job.isEager) {
+    send({ type: 'ready' });
+    Atomics.wait(board, BOARD.gate, 0);
+  } else if (Atomics.compareExchange(board, seat, SEAT.open, SEAT.taken) !== SEAT.open) return true;
+  if (Atomics.load(board, seat) !== SEAT.taken) return true;
+
+  const startedAt = now();
+  let gaveUp = false;
+  watchDeferredWork.enable();
+  let chunk = job.isEager ? lane : Atomics.add(board, BOARD.nextChunk, 1);
+  while (chunk < bounds.length - 1 && runner.run(bounds[chunk], bounds[chunk + 1]) === bounds[chunk + 1]) {
+    if (now() - startedAt > trialAfterMs) {
+      trialAfterMs = Infinity;
+      const workMs = now() - startedAt;
+      const trial = pack(unpacked, runner);
+      if ((gaveUp = typeof trial === 'string' || trial.costMs > workMs * MOST_RETURN_COST_PER_WORK)) break;
+    }
+    chunk = Atomics.add(board, BOARD.nextChunk, 1);
+  }
+  watchDeferredWork.disable();
+
+  const packedFrom = recorder?.now() ?? 0;
+  runner.endRun();
+  const results = pack(unpacked, runner);
+  recorder?.overhead('merging', packedFrom);
+  send({
+    type: 'report',
+    iterations: runner.iterations,
+    localsAt: runner.locals.map(({ at }) => at),
+    failuresAt: runner.failures.map(({ at }) => at),
+    results,
+    gaveUp,
+    recording: recorder && { spans: recorder.spans, overheads: recorder.overheads, events: recorder.events },
+  });
+  return deferredWork === undefined;
+}

@@ -1,0 +1,118 @@
+import type { CancellationToken } from './cancellation';
+
+/**
+ * When other lanes are called in.
+ *
+ * - `auto`: when the measured work outweighs the cost of shipping it.
+ * - `eager`: at once. A body that cannot move runs in order, with a warning.
+ * - `force`: at once. A body that cannot move throws `ParallelCaptureError`.
+ * - `sequential`: never, so that breakpoints in the body are always hit.
+ */
+export type ExecutionMode = 'auto' | 'eager' | 'force' | 'sequential';
+
+export interface ParallelOptions {
+  /** The most lanes to use, the caller included. The default, -1, sets no cap. */
+  readonly maxDegreeOfParallelism?: number | undefined;
+  /** Cancels the loop: running bodies finish, then it throws an error named `AbortError`. */
+  readonly signal?: CancellationToken | AbortSignalLike | undefined;
+  /** The default is the environment variable `LOOPLANE_MODE`, or else `auto`. */
+  readonly executionMode?: ExecutionMode | undefined;
+  /** Iterations that a lane takes at a time. It fixes the runs that locals cover, whatever the lanes. */
+  readonly chunkSize?: number | undefined;
+  /** Values assumed to share no memory, with each other or within themselves. If they do, the loop runs in order. */
+  readonly disjoint?: readonly unknown[] | undefined;
+  /** `all` (the default) throws one `AggregateError`. `first` throws the lowest index's error, as a plain loop would. */
+  readonly errors?: 'all' | 'first' | undefined;
+}
+
+/** The part of `AbortSignal` that a loop reads, spelled out so that these types need neither DOM nor Node typings. */
+export interface AbortSignalLike {
+  readonly aborted: boolean;
+  readonly reason?: unknown;
+}
+
+/** Lets an iteration end the loop, and see what the other iterations have done. */
+export interface ParallelLoopState<Index = number> {
+  /** Every lower index still runs; higher ones may be dropped. It does not leave the body: `return` does. */
+  break(): void;
+  /** Any iteration not yet started may be dropped. It does not leave the body: `return` does. */
+  stop(): void;
+  /** Whether any iteration has called `stop()`. */
+  readonly isStopped: boolean;
+  /** Whether any iteration has thrown. */
+  readonly isExceptional: boolean;
+  /** True after a stop, an error or cancellation, or when this index is above the lowest break. */
+  readonly shouldExitCurrentIteration: boolean;
+  /** The lowest index that has called `break()` so far. */
+  readonly lowestBreakIteration: Index | undefined;
+  /** The lane that runs this iteration. Lane 0 is the caller. */
+  readonly lane: number;
+}
+
+export interface ParallelLoopResult<Index = number> {
+  /** False after `break()` or `stop()`. */
+  readonly isCompleted: boolean;
+  /** The lowest index that called `break()`, if any did. */
+  readonly lowestBreakIteration: Index | undefined;
+}
+
+export interface Locals<Local> {
+  /** Makes the value for one run of consecutive indexes. It runs on the lane that takes the run. */
+  readonly localInit: () => Local;
+  /** Gets each run's last value: on the calling thread, in index order. It may assign to outer variables. */
+  readonly localFinally: (local: Local) => void;
+}
+
+export interface ForLocals<Index, Local> extends Locals<Local> {
+  /** Returns the local for the next iteration of the run. */
+  readonly body: (index: Index, state: ParallelLoopState<Index>, local: Local) => Local;
+}
+
+export interface ForEachLocals<Item, Local> extends Locals<Local> {
+  /** Returns the local for the next iteration of the run. */
+  readonly body: (item: Item, state: ParallelLoopState, local: Local, index: number) => Local;
+}
+
+/** What each loop publishes on the diagnostics channel `looplane:loop`. */
+export interface LoopSummary {
+  /** How many lanes ran an iteration. */
+  readonly lanes: number;
+  readonly iterations: number;
+  /** Why the loop stayed in order, if it did. */
+  readonly fallback: string | undefined;
+}
+
+/** What each loop publishes on the diagnostics channel `looplane:trace`. Times count from the loop's start. */
+export interface LoopTrace extends LoopSummary {
+  readonly durationMs: number;
+  /** The indexes that the loop was asked to run; for a lazy source, those that were pulled. `to` is exclusive. */
+  readonly range: { readonly from: number; readonly to: number };
+  readonly spans: readonly TraceSpan[];
+  readonly overheads: readonly TraceOverhead[];
+  readonly events: readonly TraceEvent[];
+}
+
+/** Consecutive iterations that one lane ran. `to` is exclusive; `cpu` is null where the system does not tell. */
+export interface TraceSpan {
+  readonly lane: number;
+  readonly from: number;
+  readonly to: number;
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly cpu: number | null;
+}
+
+/** Time that a lane spent moving the body out (`shipping`) or its results back (`merging`). */
+export interface TraceOverhead {
+  readonly lane: number;
+  readonly kind: 'shipping' | 'merging';
+  readonly startMs: number;
+  readonly endMs: number;
+}
+
+export interface TraceEvent {
+  readonly kind: 'break' | 'stop' | 'throw' | 'cancel';
+  readonly lane: number;
+  readonly iteration: number;
+  readonly atMs: number;
+}
