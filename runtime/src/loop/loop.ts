@@ -123,8 +123,7 @@ class Loop {
     for (const lane of outcome.lanes) this.otherLanes.add(lane);
     this.otherIterations += outcome.iterations;
     this.pacer.record(runner.iterations - ranBefore, outcome.workMs);
-    site.overheadMs = outcome.overheadMs;
-    site.inOrderMs = 0;
+    site.noteRound(outcome.overheadMs, outcome.fallback !== undefined);
     site.obstacle = outcome.fallback?.obstacle?.message;
     if (outcome.fallback) this.fallBack(outcome.fallback);
     return outcome.to;

@@ -6,12 +6,25 @@ export class Site {
   /** The cost of an iteration in the last call, and how many it ran. */
   iterationMs = 0;
   iterations = 0;
-  /** What calling in lanes cost the last time, beyond the work itself. */
-  overheadMs = 0;
+  /** What calling in lanes cost the last few times, beyond the work itself. */
+  private readonly overheads = [0, 0, 0];
   /** Time run in order since lanes were last tried. */
   inOrderMs = 0;
   /** Why the body could not move the last time. */
   obstacle: string | undefined;
+
+  /** The least of them, as the first rounds also pay for loading, parsing and compiling. */
+  get overheadMs(): number {
+    return Math.min(...this.overheads);
+  }
+
+  /** A round that fell back is believed at once. */
+  noteRound(overheadMs: number, fellBack: boolean): void {
+    this.overheads.shift();
+    this.overheads.push(overheadMs);
+    if (fellBack) this.overheads.fill(overheadMs);
+    this.inOrderMs = 0;
+  }
 
   /** Gives the body a driver of its own, once it has run for long enough to repay compiling one. */
   specialize(): Driver {
