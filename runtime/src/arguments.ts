@@ -55,6 +55,9 @@ export function checkFunction(method: Method, name: string, value: unknown): Cal
   if (typeof value !== 'function') throw new TypeError(`\`${name}\` must be a function, not ${show(value)}.`);
   const tag = (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
   if (tag === 'AsyncFunction' || tag === 'AsyncGeneratorFunction') throw asyncBodyError(method);
+  if (tag === 'GeneratorFunction' && name === 'body' && method !== 'map') {
+    throw new TypeError('`body` is a generator function, and calling one runs none of its code.');
+  }
   return value as Callback;
 }
 

@@ -1,9 +1,11 @@
 import type * as diagnostics from 'node:diagnostics_channel';
 import type * as fs from 'node:fs';
+import type * as util from 'node:util';
 
 interface Builtins {
   'node:diagnostics_channel': typeof diagnostics;
   'node:fs': typeof fs;
+  'node:util': typeof util;
 }
 
 /**

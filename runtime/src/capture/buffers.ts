@@ -52,17 +52,16 @@ export function packBuffers(
   return { arena, workingCopies };
 }
 
-const LARGEST_KEPT_ARENA = 2 ** 28;
-let keptArena = new SharedArrayBuffer(0);
+let keptArena: WeakRef<SharedArrayBuffer> | undefined;
 
 /**
- * Fresh shared memory is slow to touch, and is freed only when every thread has collected it, so the arena is used
- * again. A lane that is late for a closed job may read the next job's bytes from it, but never runs on them.
+ * Fresh shared memory is slow to touch, so the arena is used again until it is collected. A lane that is late for a
+ * closed job may read the next job's bytes from it, but never runs on them.
  */
 export function callerArena(size: number): SharedArrayBuffer {
-  if (size > LARGEST_KEPT_ARENA) return new SharedArrayBuffer(size);
-  if (size > keptArena.byteLength) keptArena = new SharedArrayBuffer(Math.min(size * 1.5, LARGEST_KEPT_ARENA));
-  return keptArena;
+  let arena = keptArena?.deref();
+  if (!arena || arena.byteLength < size) keptArena = new WeakRef((arena = new SharedArrayBuffer(size * 1.5)));
+  return arena;
 }
 
 export interface ByteMerge {

@@ -40,6 +40,9 @@ const hidden = {
 export const isObject = (value: unknown): value is object =>
   typeof value === 'function' || (typeof value === 'object' && value !== null);
 
+export const isNative = (value: unknown): boolean =>
+  typeof value === 'function' && Function.prototype.toString.call(value).endsWith('{ [native code] }');
+
 function rootOf(name: string): unknown {
   if (name === 'globalThis') return globalThis;
   if (name === 'hidden') return hidden;
@@ -94,6 +97,7 @@ function index(value: unknown, path: BuiltinPath, depth: number, runGetters = fa
   paths.set(value, path);
   if (depth === 0 || path.at(-1) === 'process') return;
   for (const [key, member] of membersOf(value, runGetters)) {
+    if (key === 'workerData') continue; // The program's own data, which travels as such.
     if (key === 'prototype') index(member, [...path, key], 1);
     else if (typeof member === 'function' || depth > 1) index(member, [...path, key], depth - 1);
   }

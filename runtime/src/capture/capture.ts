@@ -6,6 +6,7 @@ import { ClosureWalk } from './closures';
 import { type Environment, EnvironmentNeeds } from './environment';
 import { Graph, type GraphNode, viewParts } from './graph';
 import { MemberWalk } from './members';
+import { countTowardsCollection, unseenBytes } from './shared-memory';
 import { type Tape, writeTape } from './tape';
 
 export interface Roots {
@@ -19,6 +20,8 @@ export interface Parcel {
   readonly tape: Tape;
   readonly memory: Memory;
   readonly environment: Environment;
+  /** The size of the shared memory in it that no earlier parcel held. */
+  readonly unseenBytes: number;
 }
 
 export interface Capture {
@@ -40,7 +43,7 @@ export function capture({ body, localInit, items }: Roots, budget: Budget, other
   const environment = new EnvironmentNeeds();
   const graph = new Graph(budget, {
     onFunction: (node) => closures.enqueue(node),
-    onBuiltin: (path) => environment.note(path, undefined),
+    onBuiltin: (path, value) => environment.note(path, undefined, value),
   });
   const members = new MemberWalk(graph, environment);
   const closures: ClosureWalk = new ClosureWalk(graph, members, environment, body);
@@ -61,12 +64,15 @@ export function capture({ body, localInit, items }: Roots, budget: Budget, other
     (value as ArrayBuffer).byteLength >= SMALLEST_SHARED_BUFFER;
   const needs = environment.finish();
   const memory = packBuffers(graph.nodes, callerArena, isShared);
+  const shared = graph.nodes.filter(({ kind }) => kind === 'shared').map(({ value }) => value as SharedArrayBuffer);
+  const unseen = unseenBytes([...shared, ...memory.workingCopies, memory.arena as SharedArrayBuffer]);
+  countTowardsCollection(unseen);
   return {
-    parcel: { tape: writeTape(graph, [[body, localInit, items]]), memory, environment: needs },
+    parcel: { tape: writeTape(graph, [[body, localInit, items]]), memory, environment: needs, unseenBytes: unseen },
     nodes: graph.nodes,
     nodeOf: (value) => graph.nodes[graph.idOf(value)],
     namedBuffers: members.named,
     functionsByTextId: closures.byTextId,
-    isRepeatable: environment.isRepeatable && !graph.nodes.some(({ kind }) => kind === 'shared'),
+    isRepeatable: environment.isRepeatable && shared.length === 0,
   };
 }

@@ -16,7 +16,7 @@ export const CELLS_PER_CHANGE = 5;
 const MOVED = 8;
 
 const same = (a: unknown, b: unknown): boolean =>
-  Object.is(a, b) || (a instanceof Accessor && b instanceof Accessor && a.get === b.get && a.set === b.set);
+  Object.is(a, b) || (Accessor.is(a) && Accessor.is(b) && a.get === b.get && a.set === b.set);
 
 interface Table {
   readonly keys: readonly unknown[];

@@ -1,13 +1,14 @@
-/** Takes functions into the graph: their text, their variables, and the classes that their methods belong to. */
+/** Takes functions into the graph: their text, and the variables that they capture. */
 import { types } from 'node:util';
+import { type Cells, gatherCells } from './cells';
+import { ClassMembers } from './classes';
 import type { FunctionPlan } from './compile';
-import { Accessor, NO_CONTENTS, readContents } from './contents';
+import { NO_CONTENTS, readContents } from './contents';
 import { noDemand } from './demand';
 import type { EnvironmentNeeds } from './environment';
-import { factsOf, type FunctionFacts, textOf } from './function-facts';
-import { memberKey, type MemberSlot } from './function-text';
+import { factsOf, type FunctionFacts, isSloppy, textOf } from './function-facts';
 import { type Graph, type GraphNode, Verbatim } from './graph';
-import { internalsOf, urlOf } from './inspector';
+import { type Closure, internalsOf, urlOf } from './inspector';
 import type { MemberWalk } from './members';
 import { obstacleAt, Spelled } from './obstacle';
 import { isFromPackage, readVariables, type Variable } from './variables';
@@ -19,20 +20,27 @@ interface Shipped {
   readonly inPackage: boolean;
 }
 
-/** Functions that capture nothing but globals. That never changes, so the inspector is asked about each only once. */
+/** The user's functions that capture nothing but globals. That never changes, so the inspector is asked only once. */
 const selfContained = new WeakSet<object>();
 
 const BOUND = new Spelled('.[[Bound]]');
 
-const isClass = ({ value }: GraphNode): boolean =>
-  !types.isProxy(value) && (factsOf(value as object)?.isClass ?? false);
+const namesNothing = ({ variables, ownName, isClass }: FunctionFacts): boolean =>
+  variables.size === 0 && ownName === undefined && !isClass;
+
+function checkAssignments(node: GraphNode, { assigned }: FunctionFacts, variables: readonly Variable[]): void {
+  for (const name of assigned) {
+    if (variables.find((variable) => variable.name === name)?.home) continue;
+    const cure = 'Collect the value with localInit and localFinally';
+    throw obstacleAt(node, `assigns to the outer variable \`${name}\`. ${cure}`);
+  }
+}
 
 export class ClosureWalk {
   /** One function for each text, by the text's id: where a lane's stack frames really are. */
   readonly byTextId = new Map<number, object>();
   private readonly shipped = new Map<GraphNode, Shipped>();
-  /** A class's prototype and methods are made by making the class. */
-  private readonly classMembers = new Map<unknown, { owner: GraphNode; slot?: MemberSlot }>();
+  private readonly classMembers: ClassMembers;
   /** Classes go first, so that their methods are known as such when their turn comes. */
   private readonly waiting = { classes: [] as GraphNode[], others: [] as GraphNode[] };
   private bodyScriptId: string | undefined;
@@ -42,10 +50,14 @@ export class ClosureWalk {
     private readonly members: MemberWalk,
     private readonly environment: EnvironmentNeeds,
     private readonly body: object,
-  ) {}
+  ) {
+    this.classMembers = new ClassMembers(graph);
+  }
 
   enqueue(node: GraphNode): void {
-    (isClass(node) ? this.waiting.classes : this.waiting.others).push(node);
+    // Counted here, so that an array of a million closures is given up before the first is read.
+    if (node.contents === NO_CONTENTS) this.graph.budget.spend('functions', 1);
+    (factsOf(node.value as object)?.isClass ? this.waiting.classes : this.waiting.others).push(node);
   }
 
   drain(): void {
@@ -57,62 +69,64 @@ export class ClosureWalk {
     }
   }
 
+  /** A function is taken a second time if it was first reached through a package's private state, and now is not. */
   private take(node: GraphNode): void {
     const fn = node.value as object;
     if (types.isProxy(fn)) throw obstacleAt(node, 'is a Proxy, whose traps cannot be read. Pass the plain function');
+    const owner = this.classMembers.ownerOf(fn);
     if (node.contents === NO_CONTENTS) {
       node.kind = 'function';
       node.contents = readContents(fn, 'function', node);
-      if (!this.classMembers.has(fn)) this.open(node, fn);
+      if (!owner) this.open(node, fn);
     }
     if (node.kind === 'bound') for (const part of node.origin) this.graph.add(part, node.tracked, node, BOUND);
-    const shipped = this.shipped.get(node) ?? this.shipped.get(this.classMembers.get(fn)?.owner ?? node);
+    const shipped = this.shipped.get(owner ?? node);
     // A package's functions and classes keep their own properties to themselves, like its variables.
     this.graph.addContents(node, node.tracked && !shipped?.inPackage);
-    if (shipped?.node === node) this.followVariables(shipped);
+    if (shipped && !owner) this.followVariables(shipped);
   }
 
   private open(node: GraphNode, fn: object): void {
     const facts = factsOf(fn);
     if (facts?.obstacle) throw obstacleAt(node, facts.obstacle);
-    if (facts && selfContained.has(fn)) return this.ship({ node, facts, variables: [], inPackage: false });
+    if (facts && (namesNothing(facts) || (selfContained.has(fn) && fn !== this.body))) {
+      return this.ship({ node, facts, variables: [], inPackage: false });
+    }
 
-    this.graph.budget.spend('functions', 1);
     const internals = internalsOf(fn);
     if (internals.kind === 'bound') {
       node.kind = 'bound';
       node.origin = [internals.target, internals.receiver, ...internals.args];
-      return;
-    }
-    if (!facts || internals.kind === 'native') {
-      throw obstacleAt(node, 'is native code, which cannot be copied to another thread. Call it outside the loop');
-    }
-    const { scriptId } = internals.location;
-    this.bodyScriptId ??= scriptId;
-    if (scriptId !== this.bodyScriptId && urlOf(scriptId).startsWith('node:')) {
+    } else if (facts && internals.kind === 'closure') this.openClosure(node, facts, internals);
+    else throw obstacleAt(node, 'is native code, which cannot be copied to another thread. Call it outside the loop');
+  }
+
+  private openClosure(node: GraphNode, facts: FunctionFacts, closure: Closure): void {
+    const fn = node.value as object;
+    const { scriptId } = closure.location;
+    const bodyScriptId = (this.bodyScriptId ??= fn === this.body ? scriptId : this.scriptOfBody());
+    if (scriptId !== bodyScriptId && urlOf(scriptId).startsWith('node:')) {
       throw obstacleAt(node, "is one of Node's own functions, tied to this thread. Call it outside the loop");
     }
-    if (internals.scopes.some(({ description }) => description.startsWith('With'))) {
+    if (closure.scopes.some(({ description }) => description.startsWith('With'))) {
       throw obstacleAt(node, 'was made inside `with`, which hides what it captures');
     }
-    const inPackage = isFromPackage(internals, this.bodyScriptId);
-    const variables = readVariables(internals, facts.variables, inPackage);
-    const outerSelf = facts.ownName && readVariables(internals, [[facts.ownName, noDemand()]], false).at(0);
+    const inPackage = isFromPackage(closure, bodyScriptId);
+    const variables = readVariables(closure, facts.variables, inPackage ? textOf(fn) : undefined);
+    const outerSelf = facts.ownName ? readVariables(closure, [[facts.ownName, noDemand()]]).at(0) : undefined;
     if (outerSelf && outerSelf.value !== fn) {
-      throw obstacleAt(
-        node,
-        `calls \`${outerSelf.name}\`, which may mean itself or another function. Rename one of them`,
-      );
+      const problem = `calls \`${outerSelf.name}\`, which may mean itself or another function. Rename one of them`;
+      throw obstacleAt(node, problem);
     }
-    for (const name of facts.assigned) {
-      if (variables.find((variable) => variable.name === name)?.packageKey) continue;
-      throw obstacleAt(
-        node,
-        `assigns to the outer variable \`${name}\`. Collect the value with localInit and localFinally`,
-      );
-    }
-    if (variables.length === 0 && !outerSelf && !facts.isClass && fn !== this.body) selfContained.add(fn);
+    checkAssignments(node, facts, variables);
+    if (variables.length === 0 && !outerSelf && !inPackage) selfContained.add(fn);
     this.ship({ node, facts, variables, inPackage });
+  }
+
+  private scriptOfBody(): string {
+    let internals = internalsOf(this.body);
+    while (internals.kind === 'bound') internals = internalsOf(internals.target as object);
+    return internals.kind === 'closure' ? internals.location.scriptId : '';
   }
 
   private ship(shipped: Shipped): void {
@@ -123,95 +137,41 @@ export class ClosureWalk {
     for (const [name, demand] of facts.variables) {
       if (!variables.some((variable) => variable.name === name)) this.environment.note(['globalThis', name], demand);
     }
-    if (facts.isClass) this.claimMembers(node, facts);
+    if (facts.isClass) this.classMembers.claim(node, facts);
   }
 
-  private claimMembers(owner: GraphNode, { members }: FunctionFacts): void {
-    const { prototype } = owner.value as { prototype: object };
-    this.classMembers.set(prototype, { owner });
-    for (const holder of [owner.value as object, prototype]) {
-      const { values } = readContents(holder, 'function', owner);
-      for (const method of values.flatMap((value) => (value instanceof Accessor ? [value.get, value.set] : [value]))) {
-        const slot = typeof method === 'function' && members.get(memberKey(holder !== prototype, textOf(method)));
-        if (!slot || (this.graph.find(method)?.contents ?? NO_CONTENTS) !== NO_CONTENTS) continue;
-        // Two methods with one text share a slot, which only the first may have.
-        const isTaken = [...this.classMembers.values()].some(
-          (member) => member.owner === owner && member.slot === slot,
-        );
-        if (!isTaken) this.classMembers.set(method, { owner, slot });
-      }
-    }
-  }
-
-  private followVariables({ node, facts, variables }: Shipped): void {
-    const fixed = variables.filter(({ name }) => !facts.assigned.has(name));
-    const values = new Map(fixed.map(({ name, value }) => [name, value]));
+  /** State is private to a package if the only way to it is through the package's module-level variables. */
+  private followVariables({ node, variables, inPackage }: Shipped): void {
+    const constants = new Map(variables.filter(({ home }) => !home).map(({ name, value }) => [name, value]));
     const isBody = node.value === this.body;
-    for (const { name, value, demand, packageKey } of variables) {
-      this.members.follow(
-        value,
-        demand,
-        { variables: values, tracked: packageKey === undefined, isBody },
-        undefined,
-        name,
-      );
+    for (const { name, value, demand, home } of variables) {
+      const tracked = !inPackage || (node.tracked && !home);
+      this.members.follow(value, demand, { constants, tracked, inPackage, isBody }, undefined, name);
     }
-  }
-
-  /** A package's variables that its functions assign become properties of one object, which those functions share. */
-  private gatherCells(): Map<string, Record<string, unknown>> {
-    const cellsByScope = new Map<string, Record<string, unknown>>();
-    const all = [...this.shipped.values()];
-    for (const { facts, variables } of all) {
-      for (const { name, value, packageKey } of variables) {
-        if (!facts.assigned.has(name) || packageKey === undefined) continue;
-        const [scriptId] = packageKey.split(' ');
-        const cells = cellsByScope.get(scriptId) ?? (Object.create(null) as Record<string, unknown>);
-        cellsByScope.set(scriptId, cells);
-        cells[name] = value;
-        // An import of that variable, or a second instance of its scope, would not follow the assignments.
-        const twin = all.find((other) =>
-          other.variables.some(
-            (each) => each.name === name && (each.packageKey === packageKey) !== Object.is(each.value, value),
-          ),
-        );
-        if (twin)
-          throw obstacleAt(
-            twin.node,
-            `reads \`${name}\`, which its package assigns elsewhere. Call it outside the loop`,
-          );
-      }
-    }
-    return cellsByScope;
   }
 
   /** Writes each function's origin, now that all of them are known. */
   finish(): void {
-    const cellsByScript = this.gatherCells();
-    for (const cells of cellsByScript.values()) this.graph.add(cells, false, undefined, 'package');
+    const holders = gatherCells([...this.shipped.values()]);
+    for (const cells of holders.values()) this.graph.add(cells, false, undefined, 'package');
     this.drain();
-    for (const { node, facts, variables, inPackage } of this.shipped.values()) {
-      const cellsOf = ({ name, packageKey }: Variable): object | undefined => {
-        const cells = packageKey === undefined ? undefined : cellsByScript.get(packageKey.split(' ')[0]);
-        return cells && name in cells ? cells : undefined;
-      };
-      const cells = variables.map(cellsOf).find(Boolean);
-      const passed = variables.filter((variable) => variable.isSet && !cellsOf(variable));
-      const plan: FunctionPlan = {
-        id: facts.id,
-        code: facts.code,
-        isMethod: facts.isMethod,
-        isSloppy: Object.hasOwn(node.value as object, 'caller'),
-        names: passed.map(({ name }) => name),
-        unset: variables.filter(({ isSet }) => !isSet).map(({ name }) => name),
-        hasCells: cells !== undefined,
-      };
-      node.origin = [new Verbatim(plan), ...passed.map(({ value }) => value), cells];
-      if (inPackage) node.tracked = false;
-    }
-    for (const [member, { owner, slot }] of this.classMembers) {
-      const node = this.graph.find(member);
-      if (node) Object.assign(node, { kind: 'member', origin: [owner.value, slot && new Verbatim(slot)] });
-    }
+    for (const shipped of this.shipped.values()) this.writeOrigin(shipped, holders);
+    this.classMembers.finish();
+  }
+
+  private writeOrigin({ node, facts, variables, inPackage }: Shipped, holders: ReadonlyMap<Variable, Cells>): void {
+    const cells = variables.map((variable) => holders.get(variable)).find(Boolean);
+    const passed = variables.filter((variable) => variable.isSet && !holders.has(variable));
+    const plan: FunctionPlan = {
+      id: facts.id,
+      code: facts.code,
+      isMethod: facts.isMethod,
+      isSloppy: isSloppy(node.value as object),
+      names: passed.map(({ name }) => name),
+      unset: variables.filter(({ isSet }) => !isSet).map(({ name }) => name),
+      hasCells: cells !== undefined,
+    };
+    node.origin = [new Verbatim(plan), ...passed.map(({ value }) => value), cells];
+    if (inPackage && !this.members.writtenByProgram.has(node)) node.tracked = false;
   }
 }

@@ -3,6 +3,7 @@
  * readings, so an object is carried back by the same means that carried it out.
  */
 import { inspect, types } from 'node:util';
+import { isNative } from './builtins';
 import type { Kind } from './kinds';
 import { obstacleAt, type Trail } from './obstacle';
 
@@ -10,6 +11,13 @@ import { obstacleAt, type Trail } from './obstacle';
 export const ABSENT = Symbol('absent');
 
 export class Accessor {
+  readonly #isAccessor = true;
+
+  /** Unlike `instanceof`, this runs no trap of a Proxy. */
+  static is(value: unknown): value is Accessor {
+    return typeof value === 'object' && value !== null && #isAccessor in value;
+  }
+
   constructor(
     readonly get: unknown,
     readonly set: unknown,
@@ -38,6 +46,7 @@ export const NO_CONTENTS: Contents = { prototype: null, lock: 0, keys: NONE, fla
 
 export const isIndex = (key: PropertyKey): boolean => typeof key === 'string' && String(Number(key) >>> 0) === key;
 
+/** From Node 22 a captured stack is a native accessor, which is read as the text that it stands for. */
 export function readProperty(object: object, key: PropertyKey): { value: unknown; flags: number } {
   const descriptor:
     | ({ value?: unknown; get?: unknown; set?: unknown } & Pick<
@@ -51,8 +60,7 @@ export function readProperty(object: object, key: PropertyKey): { value: unknown
     (descriptor.enumerable ? ENUMERABLE : 0) |
     (descriptor.configurable ? CONFIGURABLE : 0);
   if ('value' in descriptor) return { value: descriptor.value, flags };
-  // From Node 22 an error's stack is a native accessor.
-  if (key === 'stack' && types.isNativeError(object)) return { value: object.stack, flags: flags | WRITABLE };
+  if (key === 'stack' && isNative(descriptor.get)) return { value: Reflect.get(object, key), flags: flags | WRITABLE };
   return { value: new Accessor(descriptor.get, descriptor.set), flags };
 }
 
@@ -64,10 +72,9 @@ export function writeProperty(object: object, key: PropertyKey, value: unknown, 
   }
   const enumerable = (flags & ENUMERABLE) !== 0;
   const configurable = (flags & CONFIGURABLE) !== 0;
-  const descriptor =
-    value instanceof Accessor
-      ? { enumerable, configurable, get: value.get, set: value.set }
-      : { enumerable, configurable, value, writable: (flags & WRITABLE) !== 0 };
+  const descriptor = Accessor.is(value)
+    ? { enumerable, configurable, get: value.get, set: value.set }
+    : { enumerable, configurable, value, writable: (flags & WRITABLE) !== 0 };
   return Reflect.defineProperty(object, key, descriptor as PropertyDescriptor);
 }
 
@@ -86,18 +93,30 @@ const SHORT = 32;
 const countMembers = (list: object): number =>
   inspect(list, { maxArrayLength: 0, depth: 0, showHidden: true, customInspect: false, colors: false }).split(': ')
     .length;
-const PLAIN_MEMBERS = { array: countMembers([0]), view: countMembers(new Uint8Array(1)) };
+const plainCounts = new WeakMap<object, number>();
+
+/** What `countMembers` gives for a list of this class that has nothing but elements. */
+function plainCount(list: object, kind: 'array' | 'view'): number | undefined {
+  const prototype = Object.getPrototypeOf(list) as object | null;
+  if (!prototype) return undefined;
+  if (!plainCounts.has(prototype)) {
+    const sample = Object.setPrototypeOf(kind === 'array' ? [0] : new Uint8Array(1), prototype) as object;
+    plainCounts.set(prototype, countMembers(sample));
+  }
+  return plainCounts.get(prototype);
+}
 
 /** Listing a long array's keys makes a string of every index. `inspect` can tell at once that it has no others. */
 function namedKeysOf(list: ArrayLike<unknown>, kind: 'array' | 'view'): PropertyKey[] {
-  if (list.length > SHORT && countMembers(list) === PLAIN_MEMBERS[kind]) return [];
+  if (list.length > SHORT && countMembers(list) === plainCount(list, kind)) return [];
   return Reflect.ownKeys(list).filter((key) => !isIndex(key) && !(kind === 'array' && key === 'length'));
 }
 
 function keysOf(object: object, kind: Kind): PropertyKey[] {
   if (kind === 'array' || kind === 'view') return namedKeysOf(object as ArrayLike<unknown>, kind);
   const keys = Reflect.ownKeys(object);
-  if (kind === 'encoder' || kind === 'decoder') return keys.filter((key) => typeof key !== 'symbol');
+  if (kind === 'encoder' || kind === 'decoder' || kind === 'exception')
+    return keys.filter((key) => typeof key !== 'symbol');
   if (typeof object !== 'function') return keys;
   const isGenerator = types.isGeneratorFunction(object);
   return keys.filter((key) => key !== 'arguments' && key !== 'caller' && !(isGenerator && key === 'prototype'));
@@ -157,7 +176,7 @@ export function writeContents(
     for (const item of items) (object as Set<unknown>).add(item);
   } else if (kind === 'date') {
     (object as Date).setTime(items[0] as number);
-  } else if (kind === 'function' || kind === 'member' || kind === 'bound' || kind === 'error') {
+  } else if (typeof object === 'function' || kind === 'member' || kind === 'error') {
     for (const key of keysOf(object, kind)) if (!keys.includes(key)) Reflect.deleteProperty(object, key);
   }
   if (Object.getPrototypeOf(object) !== prototype) Object.setPrototypeOf(object, prototype);

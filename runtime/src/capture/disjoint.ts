@@ -27,7 +27,7 @@ export function sharesMemory(values: readonly unknown[], budget: Budget): boolea
   const pending = [...values];
   while (pending.length > 0) {
     const value = pending.pop();
-    if (typeof value !== 'object' || value === null || value instanceof Accessor) continue;
+    if (typeof value !== 'object' || value === null || Accessor.is(value)) continue;
     if (seen.has(value)) return true;
     seen.add(value);
     budget.spend('objects', 0.3);

@@ -3,7 +3,7 @@
  * means the same on the lane, and only if using it does not depend on being the main thread.
  */
 import { ParallelCaptureError } from '../errors';
-import { type BuiltinPath, isObject, LANGUAGE_GLOBALS, resolveBuiltin } from './builtins';
+import { type BuiltinPath, isNative, isObject, LANGUAGE_GLOBALS, resolveBuiltin } from './builtins';
 import type { Demand } from './demand';
 
 export interface Environment {
@@ -26,11 +26,23 @@ const WITHOUT_EFFECTS =
 /** Members that the language calls without the code naming them. */
 const IMPLICIT_MEMBERS = ['toJSON', 'toString', 'valueOf'];
 
-const isNative = (value: unknown): boolean =>
-  typeof value === 'function' && Function.prototype.toString.call(value).endsWith('{ [native code] }');
+/** Midwinter and midsummer. A thread keeps the time zone that it first saw, even if the program then sets `TZ`. */
+const timeZone = (): string => [1.7e12, 1.72e12].map((time) => new Date(time).getTimezoneOffset()).join();
 
-const fingerprintOf = (value: unknown): string =>
-  typeof value === 'function' ? Function.prototype.toString.call(value) : typeof value;
+function fingerprintOf(path: BuiltinPath, value: unknown): string {
+  const text = typeof value === 'function' ? Function.prototype.toString.call(value) : typeof value;
+  return path[1] === 'Date' ? text + timeZone() : text;
+}
+
+/** These take a callback, and look no different to an async hook from their twins that do not. */
+const endsLater = ([root, name, ...rest]: BuiltinPath): boolean =>
+  (root === 'node:zlib' || root === 'node:crypto') && rest.length === 0 && !!resolveBuiltin([root, `${name}Sync`]);
+
+/** A lane's streams can be written to, but are not the terminal or the file that the caller's are. */
+function worksOnALane(key: string, { written, members }: Demand): boolean {
+  const isStream = key === 'stdout' || key === 'stderr';
+  return !written && SAME_ON_A_LANE.has(key) && (!isStream || [...members.keys()].every((each) => each === 'write'));
+}
 
 const spellPath = (path: BuiltinPath): string => path.filter((step) => step !== 'globalThis').join('.') || 'globalThis';
 
@@ -64,7 +76,9 @@ export class EnvironmentNeeds {
     for (const name of names) this.memberNames.add(name);
   }
 
-  note(path: BuiltinPath, demand: Demand | undefined): void {
+  /** @param value What the body holds, which need not be what the path leads to by now. */
+  note(given: BuiltinPath, demand: Demand | undefined, value = resolveBuiltin(given)): void {
+    const path = value === globalThis ? ['globalThis'] : given;
     const name = spellPath(path);
     if (name === 'console' || name.startsWith('console.')) return; // The lane's own sends its output to the caller.
     if (name === 'process') return this.noteProcess(demand);
@@ -74,12 +88,16 @@ export class EnvironmentNeeds {
         `\`${name}\` differs on each thread. Read what the body needs from it before the loop.`,
       );
     }
+    if (endsLater(path)) {
+      throw new ParallelCaptureError(`\`${name}\` ends after its lane has moved on. Call \`${path[1]}Sync\` instead.`);
+    }
     if (name === 'fetch' || (path[0].startsWith('node:') && !WITHOUT_EFFECTS.test(path[0]))) this.isRepeatable = false;
     this.needsProcess ||= path[0] === 'node:os' || path[0] === 'node:child_process';
     this.clones ||= name === 'structuredClone';
 
-    const value = resolveBuiltin(path);
-    this.expected.set(name, [path, fingerprintOf(value)]);
+    const fingerprint = fingerprintOf(path, value);
+    if ((this.expected.get(name)?.[1] ?? fingerprint) !== fingerprint) throw setByProgram(name);
+    this.expected.set(name, [path, fingerprint]);
     if (!isObject(value)) return;
     for (const [key, member] of demand?.members ?? []) {
       if (typeof key !== 'string') continue;
@@ -94,7 +112,7 @@ export class EnvironmentNeeds {
 
   private noteProcess(demand: Demand | undefined): void {
     const members = [...(demand?.members ?? [])];
-    const differing = members.find(([key, { written }]) => written || !SAME_ON_A_LANE.has(String(key)));
+    const differing = members.find(([key, member]) => !worksOnALane(String(key), member));
     if (!demand || demand.whole || demand.byVariable.size > 0 || differing) {
       const name = differing ? `process.${String(differing[0])}` : 'process';
       throw new ParallelCaptureError(
@@ -126,7 +144,7 @@ export class EnvironmentNeeds {
 /** On a lane: takes on the caller's environment, or refuses. */
 export function adoptEnvironment({ expected, env, argv }: Environment): void {
   for (const [path, fingerprint] of expected) {
-    if (fingerprintOf(resolveBuiltin(path)) !== fingerprint) throw setByProgram(spellPath(path));
+    if (fingerprintOf(path, resolveBuiltin(path)) !== fingerprint) throw setByProgram(spellPath(path));
   }
   if (!env || !argv) return;
   for (const key of Object.keys(process.env)) if (!(key in env)) Reflect.deleteProperty(process.env, key);

@@ -1,8 +1,9 @@
 /** What a function's text says about it: what it captures, and whether anything keeps it from moving. */
+import { compileFunction } from 'node:vm';
 import type { AnyNode, ClassBody } from 'acorn';
 import { analyze, type Reference } from 'eslint-scope';
 import { type Demand, demandAt, noteUse } from './demand';
-import { type FunctionText, readFunctionText } from './function-text';
+import { childrenOf, type FunctionText, readFunctionText } from './function-text';
 
 export interface FunctionFacts extends Omit<FunctionText, 'tree' | 'root'> {
   /** The same for the same text, on the thread that parsed it. */
@@ -19,11 +20,6 @@ export interface FunctionFacts extends Omit<FunctionText, 'tree' | 'root'> {
   /** Why it cannot be rebuilt by itself: the end of a sentence that starts with its name. */
   readonly obstacle: string | undefined;
 }
-
-const childrenOf = (node: AnyNode): AnyNode[] =>
-  Object.values(node)
-    .flat()
-    .filter((child: unknown): child is AnyNode => typeof (child as Partial<AnyNode> | null)?.type === 'string');
 
 const privateNamesOf = ({ body }: ClassBody): string[] =>
   body.flatMap((element) => ('key' in element && element.key.type === 'PrivateIdentifier' ? [element.key.name] : []));
@@ -117,10 +113,22 @@ function study({ tree, root, ...text }: FunctionText): FunctionFacts {
   };
 }
 
+const HAS_OWN_CALLER = Object.hasOwn(compileFunction(''), 'caller');
 const MOST_TEXTS = 20_000;
 const byText = new Map<string, FunctionFacts | undefined>();
 
 export const textOf = (fn: object): string => Function.prototype.toString.call(fn);
+
+/** Only a plain function shows this: in strict code it has no `caller`, or one that throws. */
+export function isSloppy(fn: object): boolean {
+  if (Object.hasOwn(fn, 'caller')) return true;
+  if (HAS_OWN_CALLER) return false;
+  try {
+    return Reflect.get(Function.prototype, 'caller', fn) !== undefined;
+  } catch {
+    return false;
+  }
+}
 
 /** Undefined for a function without source: a native or a bound one. */
 export function factsOf(fn: object): FunctionFacts | undefined {

@@ -33,6 +33,11 @@ interface Blank {
   readonly text: string;
 }
 
+export const childrenOf = (node: AnyNode): AnyNode[] =>
+  Object.values(node)
+    .flat()
+    .filter((child: unknown): child is AnyNode => typeof (child as Partial<AnyNode> | null)?.type === 'string');
+
 function parse(code: string): Expression | undefined {
   try {
     return parseExpressionAt(code, 0, {

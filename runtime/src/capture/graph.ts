@@ -10,6 +10,12 @@ import { entryStep, obstacleAt, Spelled, type Trail } from './obstacle';
 
 /** Plain data that goes as it is, by structured clone. */
 export class Verbatim<Data = unknown> {
+  readonly #isVerbatim = true;
+
+  static is(value: unknown): value is Verbatim {
+    return typeof value === 'object' && value !== null && #isVerbatim in value;
+  }
+
   constructor(readonly data: Data) {}
 }
 
@@ -29,8 +35,10 @@ export interface GraphNode extends Trail {
 export interface GraphRules {
   /** The id of a value that the other thread has already. */
   knownId?(value: object | symbol): number | undefined;
+  /** Hears of each use of such a value, other than as a prototype. */
+  onKnown?(id: number, trail: Trail): void;
   onFunction(node: GraphNode): void;
-  onBuiltin?(path: readonly string[]): void;
+  onBuiltin?(path: readonly string[], value: object): void;
   /** May replace an error's contents. */
   onError?(contents: Contents, error: object): Contents;
 }
@@ -96,11 +104,12 @@ export class Graph {
   add(value: unknown, tracked: boolean, parent: Trail | undefined, step: unknown): void {
     if (typeof value === 'string') return this.budget.spend('bytes', value.length + 100);
     if (!isObject(value) && (typeof value !== 'symbol' || value === ABSENT)) return;
-    if (value instanceof Accessor) {
+    if (Accessor.is(value)) {
       this.add(value.get, tracked, parent, step);
       return this.add(value.set, tracked, parent, step);
     }
-    if (this.rules.knownId?.(value) !== undefined) return;
+    const knownId = this.rules.knownId?.(value);
+    if (knownId !== undefined) return step === PROTOTYPE ? undefined : this.rules.onKnown?.(knownId, { parent, step });
     const node = this.nodeOf(value, parent, step);
     if (node.whole && (node.tracked || !tracked)) return;
     node.whole = true;
@@ -128,7 +137,7 @@ export class Graph {
     }
     const path = builtinPathOf(value);
     if (path) {
-      if (node.kind !== 'builtin') this.rules.onBuiltin?.(path);
+      if (node.kind !== 'builtin') this.rules.onBuiltin?.(path, value);
       node.kind = 'builtin';
       node.origin = [new Verbatim(path)];
     } else if (typeof value === 'function') {
@@ -149,6 +158,8 @@ export class Graph {
     else if (kind === 'regexp') {
       const { source, flags } = new RegExp(value as RegExp);
       node.origin = [source, flags];
+    } else if (kind === 'exception') {
+      node.origin = ['message', 'name'].map((key): unknown => Reflect.get(DOMException.prototype, key, value));
     } else if (kind === 'decoder') {
       const { encoding, fatal, ignoreBOM } = value as InstanceType<typeof TextDecoder>;
       node.origin = [encoding, fatal, ignoreBOM];

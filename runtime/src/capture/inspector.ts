@@ -3,6 +3,7 @@
  * captures, and it sees the code that really runs, whatever a build tool made of the source.
  */
 import type { Runtime, Session } from 'node:inspector';
+import { fileURLToPath } from 'node:url';
 import { messageOf, ParallelCaptureError } from '../errors';
 import { mainGlobal, processWide } from '../process-wide';
 
@@ -19,8 +20,15 @@ export interface Location {
   readonly columnNumber: number;
 }
 
+export interface Closure {
+  readonly kind: 'closure';
+  readonly location: Location;
+  /** The innermost first. */
+  readonly scopes: readonly Scope[];
+}
+
 export type Internals =
-  | { readonly kind: 'closure'; readonly location: Location; readonly scopes: readonly Scope[] }
+  | Closure
   | { readonly kind: 'bound'; readonly target: unknown; readonly receiver: unknown; readonly args: unknown[] }
   | { readonly kind: 'native' };
 
@@ -127,4 +135,5 @@ function inspector(): Inspector {
 }
 
 export const internalsOf = (fn: object): Internals => inspector().read(fn);
+export const pathOfUrl = (url: string): string => (url.startsWith('file:') ? fileURLToPath(url) : url);
 export const urlOf = (scriptId: string): string => inspector().urlOf(scriptId);

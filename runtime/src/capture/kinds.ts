@@ -6,7 +6,7 @@ import { obstacleAt, type Trail } from './obstacle';
 
 export const KINDS = [
   ...['object', 'array', 'map', 'set', 'date', 'regexp', 'error', 'buffer', 'shared', 'view', 'encoder', 'decoder'],
-  ...['symbol', 'builtin', 'function', 'bound', 'member'],
+  ...['exception', 'symbol', 'builtin', 'function', 'bound', 'member', 'stand-in'],
 ] as const;
 
 export type Kind = (typeof KINDS)[number];
@@ -33,6 +33,7 @@ const BY_CONSTRUCTOR: Readonly<Record<string, Lineage>> = {
   SharedArrayBuffer: { kind: 'shared', isTrue: types.isSharedArrayBuffer },
   TextEncoder: { kind: 'encoder', isTrue: isInstance },
   TextDecoder: { kind: 'decoder', isTrue: isInstance },
+  DOMException: { kind: 'exception', isTrue: isInstance },
   CancellationToken: ORDINARY,
   CancellationTokenSource: ORDINARY,
 };

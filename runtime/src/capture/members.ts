@@ -10,19 +10,20 @@ import type { Trail } from './obstacle';
 
 export interface Reach {
   /** The function's other variables, for `value[name]`. */
-  readonly variables: ReadonlyMap<string, unknown>;
+  readonly constants: ReadonlyMap<string, unknown>;
   readonly tracked: boolean;
+  readonly inPackage: boolean;
   /** Whether the function is the body itself, and not one of its helpers. */
   readonly isBody: boolean;
 }
 
 type Member = readonly [PropertyKey, Demand];
 
-function membersOf(demand: Demand, { variables }: Reach): { members: Member[]; isComplete: boolean } {
+function membersOf(demand: Demand, { constants }: Reach): { members: Member[]; isComplete: boolean } {
   const members: Member[] = [...demand.members];
   let isComplete = !demand.whole;
   for (const [name, member] of demand.byVariable) {
-    const key = variables.get(name);
+    const key = constants.get(name);
     if (typeof key === 'string' || typeof key === 'symbol') members.push([key, member]);
     else isComplete = false;
   }
@@ -37,11 +38,12 @@ const isModuleLike = (value: object): boolean =>
 /** Whether using this member can lead to the rest of its owner. */
 function exposesOwner(owner: object, [key, demand]: Member): boolean {
   const { value } = readProperty(owner, key);
-  if (value === ABSENT) return key in owner;
+  if (value === ABSENT) return key in owner || (demand.called && demand.written);
   if (demand.written && Array.isArray(owner)) return true;
-  if (value instanceof Accessor && (mayUseThis(value.get) || mayUseThis(value.set))) return true;
+  if (Accessor.is(value) && (mayUseThis(value.get) || mayUseThis(value.set))) return true;
   if (!demand.called) return false;
-  if (!isModuleLike(owner)) return value instanceof Accessor || mayUseThis(value);
+  if (demand.written) return true;
+  if (!isModuleLike(owner)) return Accessor.is(value) || mayUseThis(value);
   const callee: unknown = Reflect.get(owner, key);
   return !builtinPathOf(callee) && mayUseThis(callee);
 }
@@ -49,6 +51,8 @@ function exposesOwner(owner: object, [key, demand]: Member): boolean {
 export class MemberWalk {
   /** The buffers of the typed arrays that the body itself names. */
   readonly named = new Set<unknown>();
+  /** The objects to whose members the program's own code assigns. */
+  readonly writtenByProgram = new Set<GraphNode>();
   private readonly neededKeys = new Map<GraphNode, Set<PropertyKey>>();
 
   constructor(
@@ -62,7 +66,7 @@ export class MemberWalk {
     if (!isObject(value) || types.isProxy(value)) return graph.add(value, reach.tracked, parent, step);
     const path = builtinPathOf(value);
     if (path) {
-      this.environment.note(path, demand);
+      this.environment.note(path, demand, value);
       Object.assign(graph.nodeOf(value, parent, step), { kind: 'builtin', origin: [new Verbatim(path)] });
       return;
     }
@@ -71,27 +75,30 @@ export class MemberWalk {
 
     const node = graph.nodeOf(value, parent, step);
     const { members, isComplete } = membersOf(demand, reach);
-    if (!isComplete || isView || typeof value === 'function' || members.some((member) => exposesOwner(value, member))) {
+    const isClass = typeof value === 'function' && factsOf(value)?.isClass;
+    if (!isComplete || isView || isClass || members.some((member) => exposesOwner(value, member))) {
       graph.add(value, reach.tracked, parent, step);
     }
     const keys = this.neededKeys.get(node) ?? new Set();
     this.neededKeys.set(node, keys);
     for (const [key, member] of members) {
       if (member.written && reach.tracked) graph.track(node);
+      if (member.written && !reach.inPackage) this.writtenByProgram.add(node);
       const property = readProperty(value, key).value;
       if (property === ABSENT) continue;
       keys.add(key);
       graph.add(key, false, node, key);
-      if (property instanceof Accessor) graph.add(property, reach.tracked, node, key);
+      if (Accessor.is(property)) graph.add(property, reach.tracked, node, key);
       else this.follow(property, member, reach, node, key);
     }
   }
 
-  /** An object that was never needed whole travels as a plain one with the needed keys. No code can tell. */
+  /** An object that was never needed whole travels as an empty one, or an empty function, with the needed keys. */
   finish(): void {
     for (const [node, needed] of this.neededKeys) {
       if (node.whole) continue;
       const object = node.value as object;
+      if (typeof object === 'function') node.kind = 'stand-in';
       const keys = [...needed];
       const properties = keys.map((key) => readProperty(object, key));
       const flags = properties.map((property) => property.flags);

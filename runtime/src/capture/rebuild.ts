@@ -11,6 +11,7 @@ import { type Tape, TapeReader } from './tape';
 export interface RebuiltNode {
   readonly value: object;
   readonly kind: Kind;
+  /** With a `Reference` for each object in it. */
   readonly origin: readonly unknown[];
   readonly contents: Contents;
   readonly tracked: boolean;
@@ -107,6 +108,10 @@ class Maker {
         return new Date(0);
       case 'error':
         return new Error();
+      case 'exception':
+        return new DOMException(origin[0] as string, origin[1] as string);
+      case 'stand-in':
+        return () => {};
       case 'regexp':
         return new RegExp(origin[0] as string, origin[1] as string);
       case 'encoder':

@@ -2,15 +2,18 @@
 import { ParallelCaptureError } from '../errors';
 import { Budget, LIMITS } from './budget';
 import { bytesOf, type Memory, packBuffers, snapshotOf, workingCopyOf } from './buffers';
-import { builtinPathOf, refreshBuiltins } from './builtins';
+import { isObject, refreshBuiltins } from './builtins';
 import type { Parcel } from './capture';
 import { CELLS_PER_CHANGE, diffContents, stepOf } from './changes';
-import { type Contents, readContents } from './contents';
+import type { FunctionPlan } from './compile';
+import { readContents } from './contents';
 import { adoptEnvironment, checkEnvironmentKept } from './environment';
-import { Graph } from './graph';
+import { Graph, type GraphRules, viewParts } from './graph';
 import type { Kind } from './kinds';
+import { type Acquaintance, portableError } from './lane-errors';
 import { obstacleAt, type Trail } from './obstacle';
 import { rebuild, type RebuiltNode } from './rebuild';
+import { countTowardsCollection } from './shared-memory';
 import { type Tape, writeTape } from './tape';
 
 /**
@@ -24,6 +27,7 @@ export interface Results {
 
 /** These come out of `rebuild` exactly as the tape describes them. Other kinds are read again, to be sure. */
 const EXACT: readonly Kind[] = ['object', 'array', 'map', 'set', 'date', 'buffer'];
+const DATA: readonly Kind[] = [...EXACT, 'view'];
 
 const RESULT: Trail = { parent: undefined, step: '(captured object)' };
 
@@ -34,6 +38,7 @@ export class Unpacked {
   private ids: Map<unknown, number> | undefined;
 
   constructor(private readonly parcel: Parcel) {
+    countTowardsCollection(parcel.unseenBytes);
     adoptEnvironment(parcel.environment);
     const { nodes, lists } = rebuild(parcel.tape, parcel.memory);
     this.nodes = nodes;
@@ -50,26 +55,37 @@ export class Unpacked {
     return this.ids.get(value);
   };
 
-  /**
-   * An error of a class that only this thread has, as Node's own are, comes back as the nearest class that both
-   * threads know, with its name and its data.
-   */
-  private readonly simplifyError = (contents: Contents, error: object): Contents => {
-    const isKnown = (value: unknown): boolean =>
-      builtinPathOf(value) !== undefined || this.knownId(value) !== undefined;
-    let { prototype } = contents;
-    while (prototype && !isKnown(prototype)) prototype = Object.getPrototypeOf(prototype) as object | null;
-    const { name, code } = error as Error & { code?: unknown };
-    if (typeof code !== 'string' || !code.startsWith('ERR_')) return contents;
-    const kept = contents.keys.filter(
-      (key) => typeof key === 'string' && typeof Reflect.get(error, key) !== 'function',
-    );
-    if (prototype !== contents.prototype && !kept.includes('name') && (prototype as Error | null)?.name !== name) {
-      Object.defineProperty(error, 'name', { value: name, writable: true, configurable: true });
-      kept.push('name');
-    }
-    return { ...readContents(error, 'error', RESULT, kept), prototype };
+  private readonly caller: Acquaintance = {
+    isCaptured: (value) => this.knownId(value) !== undefined,
+    isShippedCode: (text) =>
+      this.nodes.some(({ kind, origin }) => kind === 'function' && (origin[0] as FunctionPlan).code.includes(text)),
   };
+
+  private hasChanged(node: RebuiltNode): boolean {
+    const { value, kind, contents } = node;
+    if (kind === 'buffer') return this.changedBytes(node).length > 0;
+    return EXACT.includes(kind) && diffContents(kind, contents, readContents(value, kind, RESULT)).length > 0;
+  }
+
+  /**
+   * The caller is handed its own object for each that it shipped. A package's private state does not come back, so
+   * that would be wrong for a part of it that this lane has changed, such as a slice of the package's own pool.
+   */
+  private checkHandedBack(id: number, trail: Trail, checked: Set<RebuiltNode>): void {
+    const pending = [this.nodes[id]];
+    for (const node of pending) {
+      if (node.tracked || checked.has(node) || !DATA.includes(node.kind)) continue;
+      checked.add(node);
+      if (this.hasChanged(node)) {
+        throw obstacleAt(trail, "is part of a package's private state, which each lane has its own of. Copy it");
+      }
+      const { values, items } = node.contents;
+      for (const part of node.kind === 'view' ? [viewParts(node.value)[1]] : [...values, ...items]) {
+        const partId = isObject(part) ? this.knownId(part) : undefined;
+        if (partId !== undefined) pending.push(this.nodes[partId]);
+      }
+    }
+  }
 
   private changedBytes({ value, origin }: RebuiltNode): unknown[] {
     const { memory } = this.parcel;
@@ -94,11 +110,14 @@ export class Unpacked {
         'is a function or class made on a lane, which cannot come back. Return data, and make the function afterwards',
       );
     };
-    const graph = new Graph(
-      budget,
-      { knownId: this.knownId, onFunction, onError: this.simplifyError },
-      this.nodes.length,
-    );
+    const checked = new Set<RebuiltNode>();
+    const rules: GraphRules = {
+      knownId: this.knownId,
+      onKnown: (id, trail) => this.checkHandedBack(id, trail, checked),
+      onFunction,
+      onError: (contents, error) => portableError(contents, error, this.caller),
+    };
+    const graph = new Graph(budget, rules, this.nodes.length);
 
     const buffers: unknown[] = [];
     const targets: object[] = [];

@@ -54,8 +54,8 @@ class Writer {
     if (typeof value === 'number') this.cell(Object.is(value, value | 0) ? INTEGER : NUMBER, value);
     else if (typeof value === 'string' || typeof value === 'bigint') this.cell(LITERAL, this.literals.push(value) - 1);
     else if (CONSTANTS.includes(value)) this.cell(CONSTANT, CONSTANTS.indexOf(value));
-    else if (value instanceof Verbatim) this.cell(LITERAL, this.literals.push(value.data) - 1);
-    else if (value instanceof Accessor) {
+    else if (Verbatim.is(value)) this.cell(LITERAL, this.literals.push(value.data) - 1);
+    else if (Accessor.is(value)) {
       this.cell(ACCESSOR, 0);
       this.value(value.get);
       this.value(value.set);

@@ -2,7 +2,14 @@
 import { types } from 'node:util';
 import { isObject } from './builtins';
 import type { Demand } from './demand';
-import { type Internals, type Scope, urlOf } from './inspector';
+import { type Closure, type Scope, urlOf } from './inspector';
+import { moduleScopeOf } from './package-source';
+
+/** Where a package's module-level variable lives. It is the same for every function that captures the variable. */
+export interface PackageHome {
+  readonly scriptId: string;
+  readonly scope: number;
+}
 
 export interface Variable {
   readonly name: string;
@@ -10,11 +17,10 @@ export interface Variable {
   /** False before its declaration has run. */
   readonly isSet: boolean;
   readonly value: unknown;
-  /** For a package's module-level variable: a key that is the same wherever that variable is captured. */
-  readonly packageKey: string | undefined;
+  /** At the top of an ES module, a variable may be another module's. */
+  readonly mayBeImport: boolean;
+  readonly home: PackageHome | undefined;
 }
-
-type Closure = Extract<Internals, { kind: 'closure' }>;
 
 function packageOf(scriptId: string): string | undefined {
   return /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(urlOf(scriptId))?.[0];
@@ -27,39 +33,41 @@ export function isFromPackage({ location: { scriptId } }: Closure, bodyScriptId:
   return name !== undefined && name !== packageOf(bodyScriptId);
 }
 
-/**
- * How many of the outermost scopes belong to the module as a whole. In CommonJS the wrapper is an unnamed function,
- * and so is the factory of a UMD bundle within it. A named function's scope is one instance among many.
- */
-function moduleDepth(outermostFirst: readonly Scope[]): number {
-  if (outermostFirst[0]?.description === 'Module') return 1;
-  const depth = outermostFirst.findIndex(({ description }) => description !== 'Closure');
-  return depth < 0 ? outermostFirst.length : depth;
+function homeOf(scriptId: string, { description }: Scope, text: string, name: string): PackageHome | undefined {
+  if (description === 'Module') return { scriptId, scope: -1 };
+  const scope = description.startsWith('Closure') ? moduleScopeOf(urlOf(scriptId), text, name) : undefined;
+  return scope === undefined ? undefined : { scriptId, scope };
 }
 
 /** Vitest hands out an installed package through a Proxy that only forwards, so it can be read through. */
-function seeThrough(name: string, value: unknown, { members, whole }: Demand): unknown {
-  if (whole || !/^__vi(te_ssr)?_import_\d+__$/.test(name) || !isObject(value) || !types.isProxy(value)) return value;
+function seeThrough(name: string, value: unknown, { members, byVariable, whole }: Demand): unknown {
+  const isForwarder = /^__vi(te_ssr)?_import_\d+__$/.test(name) && isObject(value) && types.isProxy(value);
+  if (!isForwarder || whole || byVariable.size > 0) return value;
   const exports = [...members.keys()].map((key): [PropertyKey, unknown] => [key, Reflect.get(value, key)]);
   return { __esModule: true, ...Object.fromEntries(exports) };
 }
 
-/** The names that no scope declares are globals, and are left out. */
+/**
+ * The names that no scope declares are globals, and are left out.
+ * @param packageText The function's text, if it is a package's.
+ */
 export function readVariables(
-  closure: Closure,
+  { scopes, location }: Closure,
   demands: Iterable<readonly [string, Demand]>,
-  inPackage: boolean,
+  packageText?: string,
 ): Variable[] {
-  const scopes = closure.scopes.filter(({ description }) => description !== 'Global').reverse();
-  const privateDepth = inPackage ? moduleDepth(scopes) : 0;
-  return [...demands].flatMap(([name, demand]): Variable[] => {
-    const depth = scopes.findLastIndex(({ object }) => name in object);
-    if (depth < 0) return [];
-    const packageKey = depth < privateDepth ? `${closure.location.scriptId} ${depth}` : undefined;
+  const variables: Variable[] = [];
+  for (const [name, demand] of demands) {
+    const scope = scopes.find(({ description, object }) => description !== 'Global' && name in object);
+    if (!scope) continue;
+    const home = packageText === undefined ? undefined : homeOf(location.scriptId, scope, packageText, name);
+    const mayBeImport = scope.description === 'Module';
     try {
-      return [{ name, demand, isSet: true, value: seeThrough(name, scopes[depth].object[name], demand), packageKey }];
+      const value = seeThrough(name, scope.object[name], demand);
+      variables.push({ name, demand, mayBeImport, home, isSet: true, value });
     } catch {
-      return [{ name, demand, isSet: false, value: undefined, packageKey }];
+      variables.push({ name, demand, mayBeImport, home, isSet: false, value: undefined });
     }
-  });
+  }
+  return variables;
 }

@@ -7,7 +7,7 @@ import type { GraphNode } from './graph';
 import { spell, type Trail } from './obstacle';
 import { rebuild } from './rebuild';
 import type { Results } from './results';
-import { relocateStack } from './stacks';
+import { relocateStacks } from './stacks';
 
 export interface Arrived {
   readonly values: readonly unknown[];
@@ -19,7 +19,8 @@ export interface Arrived {
 /** Makes a lane's new objects. Nothing of the caller's is changed yet. */
 export function receive({ tape, memory }: Results, capture: Capture): Arrived {
   const { nodes, lists } = rebuild(tape, memory, capture.nodes.length, (id) => capture.nodes[id].value);
-  for (const { kind, value } of nodes) if (kind === 'error') relocateStack(value as Error, capture.functionsByTextId);
+  const errors = nodes.filter(({ contents }) => contents.keys.includes('stack')).map(({ value }) => value);
+  relocateStacks(errors, capture.functionsByTextId);
   const [values, buffers, targets, ...changeLists] = lists;
   return { values, buffers, targets: targets as object[], changeLists };
 }

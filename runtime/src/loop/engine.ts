@@ -10,6 +10,8 @@ export interface RoundRequest {
   readonly from: number;
   /** The most that shipping may cost. `Infinity` calls in every lane, and waits for it. */
   readonly budgetMs: number;
+  /** What an iteration has taken so far, or 0 if that is not known. */
+  readonly iterationMs: number;
 }
 
 export interface RoundOutcome {
@@ -21,7 +23,7 @@ export interface RoundOutcome {
   /** What the caller spent on its own iterations, and what the round cost beyond the work. */
   readonly workMs: number;
   readonly overheadMs: number;
-  /** Set when the rest of the loop should run in order. */
+  /** Set when the loop should go on in order. */
   readonly fallback?: Fallback;
 }
 
@@ -29,6 +31,8 @@ export interface Fallback {
   readonly reason: string;
   /** Present when the body cannot move, or the lanes' work could not be used: the error that `force` throws. */
   readonly obstacle?: Error;
+  /** Present when the round was over its budget: what it would cost at least. A larger budget may be tried. */
+  readonly forecastMs?: number;
 }
 
 export interface Engine {
@@ -39,9 +43,11 @@ export interface Engine {
   runRound(request: RoundRequest): RoundOutcome;
 }
 
-export function inOrder(from: number, reason: string, obstacle?: Error, overheadMs = 0): RoundOutcome {
-  return { to: from, lanes: [], iterations: 0, workMs: 0, overheadMs, fallback: { reason, obstacle } };
+export function inOrder(from: number, fallback: Fallback, overheadMs = 0): RoundOutcome {
+  return { to: from, lanes: [], iterations: 0, workMs: 0, overheadMs, fallback };
 }
+
+export const blockedBy = (obstacle: Error): Fallback => ({ reason: obstacle.message, obstacle });
 
 export const MISSING_FILES_CURE = 'If the program is bundled, mark `looplane-runtime` as external.';
 
@@ -51,7 +57,7 @@ function missingEngine(cause: unknown): Engine {
     laneCount: () => 2,
     warmUp() {},
     isStarting: () => false,
-    runRound: ({ from }) => inOrder(from, obstacle.message, obstacle),
+    runRound: ({ from }) => inOrder(from, blockedBy(obstacle)),
   };
 }
 

@@ -36,6 +36,7 @@ class Loop {
   private readonly otherLanes = new Set<number>();
   private otherIterations = 0;
   private controlWasShared = false;
+  /** Why the rest of the loop runs in order, once that is settled. */
   private fallback: string | undefined;
   private end: number;
   /** Errors from the source's `return` and from `localFinally`, which belong to no iteration. */
@@ -73,6 +74,7 @@ class Loop {
       runner.endRun();
       this.fold();
       this.pacer.finish(runner.iterations + this.otherIterations);
+      runner.isOver = true;
       this.publish();
     }
     const result = this.conclude();
@@ -115,7 +117,7 @@ class Loop {
     const ranBefore = runner.iterations;
     this.controlWasShared = true;
     runner.onLocal = undefined; // Other lanes hold earlier runs, so folding waits for the round's end.
-    const outcome = loadEngine().runRound({ runner, settings, from, budgetMs });
+    const outcome = loadEngine().runRound({ runner, settings, from, budgetMs, iterationMs: this.pacer.forecastMs });
     if (outcome.to > from) runner.endRun();
     runner.onLocal = this.fold;
     this.fold();
@@ -123,9 +125,8 @@ class Loop {
     for (const lane of outcome.lanes) this.otherLanes.add(lane);
     this.otherIterations += outcome.iterations;
     this.pacer.record(runner.iterations - ranBefore, outcome.workMs);
-    site.noteRound(outcome.overheadMs, outcome.fallback !== undefined);
-    site.obstacle = outcome.fallback?.obstacle?.message;
-    if (outcome.fallback) this.fallBack(outcome.fallback);
+    site.noteRound(outcome.overheadMs, outcome.fallback);
+    if (outcome.fallback && outcome.fallback.forecastMs === undefined) this.fallBack(outcome.fallback);
     return outcome.to;
   }
 
@@ -167,6 +168,8 @@ class Loop {
     const failures = runner.failures.filter(({ at }) => at <= lastCounted).sort(byPosition);
     const errors = [...failures.map(({ value }) => value), ...this.lateErrors];
     if (errors.length > 0) throw settings.firstErrorOnly ? errors[0] : aggregate(errors);
+    // After a body's own error the objects are half-written anyway, and that error says more.
+    if (runner.race) throw runner.race;
     if (runner.noticeCancellation(this.end)) {
       throw abortError(settings.signal instanceof CancellationToken ? undefined : settings.signal?.reason);
     }
@@ -180,7 +183,7 @@ class Loop {
     const summary: LoopSummary = {
       lanes: this.otherLanes.size + (iterations > 0 ? 1 : 0),
       iterations: iterations + this.otherIterations,
-      fallback: this.fallback ?? (this.otherLanes.size > 0 ? undefined : (this.site.obstacle ?? TOO_SMALL)),
+      fallback: this.fallback ?? (this.otherLanes.size > 0 ? undefined : (this.site.fallback?.reason ?? TOO_SMALL)),
     };
     summaries.publish(summary);
     if (!recorder) return;

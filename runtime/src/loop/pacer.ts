@@ -29,6 +29,8 @@ export class Pacer {
   private blocks = 0;
   private blockSize = 0;
   private iterationMs = 0;
+  /** The cost of an iteration on which the last budget rested. */
+  forecastMs = 0;
 
   constructor(
     private readonly site: Site,
@@ -69,15 +71,16 @@ export class Pacer {
   /** The most that shipping may cost for lanes to pay on what remains, or 0 to go on in order for now. */
   budgetMs(remaining: number): number {
     const { site } = this;
-    const isRepeat = this.blocks === 0 && remaining <= site.iterations * 2;
-    const remainingMs = remaining * (isRepeat ? site.iterationMs : this.iterationMs);
+    const isRepeat = this.blocks === 0 && !site.mayEndEarly && remaining <= site.iterations * 2;
+    this.forecastMs = isRepeat ? site.iterationMs : this.iterationMs;
+    const remainingMs = remaining * this.forecastMs;
     const evidenceMs = isRepeat ? site.iterationMs * site.iterations : this.spentMs;
     if (remaining < 2 || remainingMs < LEAST_OVERHEAD_MS * MARGIN) return 0;
 
     let engine = runningEngine();
     if (engine === undefined) {
       const isLong = evidenceMs >= COLD_PATIENCE_MS && remainingMs >= COLD_START_MS;
-      if (!isLong && missedMs < MISSED_GAINS_MS) return 0;
+      if (!isLong && missedMs + this.spentMs < MISSED_GAINS_MS) return 0;
       engine = loadEngine();
       engine.warmUp(this.maxLanes);
     }
@@ -85,11 +88,12 @@ export class Pacer {
     const isLongBlock = remainingMs >= COLD_START_MS * 2 && remainingMs / remaining >= COLD_PATIENCE_MS;
     if (engine.isStarting() && !isLongBlock) return 0;
 
-    const mayRetry = site.inOrderMs > site.overheadMs * RETRY_AFTER;
-    if (site.obstacle !== undefined && !mayRetry) return 0;
+    const mayRetry = site.inOrderMs > Math.max(LEAST_OVERHEAD_MS, site.riskMs) * RETRY_AFTER;
+    if (site.fallback?.cannotMove && !mayRetry) return 0;
     const overheadMs = Math.max(LEAST_OVERHEAD_MS, mayRetry ? 0 : site.overheadMs);
     const lanes = Math.max(2, Math.min(this.maxLanes, engine.laneCount(), remaining));
-    const budgetMs = (remainingMs * (1 - 1 / lanes)) / MARGIN;
+    const gainMs = remainingMs * (1 - 1 / lanes);
+    const budgetMs = Math.min(gainMs / MARGIN, site.mayEndEarly ? evidenceMs / 2 : Infinity);
     return budgetMs >= overheadMs && evidenceMs >= overheadMs / 4 ? budgetMs : 0;
   }
 

@@ -40,6 +40,10 @@ export class Runner implements Cursor {
   /** Whether cancellation was noticed. */
   cancelled = false;
   readonly failures: Placed[] = [];
+  /** On the caller: the first place that two lanes changed. */
+  race: Error | undefined;
+  /** Set when the loop has returned, after which its control may serve another. */
+  isOver = false;
   /** Locals whose runs have ended and that are not yet folded. */
   locals: Placed[] = [];
   /** Called when a run has ended. */
@@ -139,6 +143,7 @@ export class Runner implements Cursor {
   }
 
   exit(kind: 'break' | 'stop'): void {
+    if (this.isOver) return;
     if (kind === 'stop') {
       this.control.stop();
       this.ownStop = true;

@@ -1,4 +1,5 @@
 import { type Callback, copyDriver, drive, type Driver } from './driver';
+import type { Fallback } from './engine';
 
 /** What is remembered about a body from one call to the next. Bodies with the same text share it. */
 export class Site {
@@ -10,19 +11,31 @@ export class Site {
   private readonly overheads = [0, 0, 0];
   /** Time run in order since lanes were last tried. */
   inOrderMs = 0;
-  /** Why the body could not move the last time. */
-  obstacle: string | undefined;
+  /** What the last try cost, if it ended in order. */
+  private wastedMs: number | undefined;
+  /** Why it did. Only words are kept: an error would hold on to its stack's closures. */
+  fallback: { readonly reason: string; readonly cannotMove: boolean } | undefined;
+
+  /** @param mayEndEarly Whether the body looks like a search, whose length says little about its cost. */
+  constructor(readonly mayEndEarly: boolean) {}
 
   /** The least of them, as the first rounds also pay for loading, parsing and compiling. */
   get overheadMs(): number {
     return Math.min(...this.overheads);
   }
 
+  /** What may be lost by trying lanes again. */
+  get riskMs(): number {
+    return this.wastedMs ?? this.overheadMs;
+  }
+
   /** A round that fell back is believed at once. */
-  noteRound(overheadMs: number, fellBack: boolean): void {
+  noteRound(overheadMs: number, fallback: Fallback | undefined): void {
     this.overheads.shift();
     this.overheads.push(overheadMs);
-    if (fellBack) this.overheads.fill(overheadMs);
+    if (fallback) this.overheads.fill(fallback.forecastMs ?? overheadMs);
+    this.wastedMs = fallback && overheadMs;
+    this.fallback = fallback && { reason: fallback.reason, cannotMove: fallback.obstacle !== undefined };
     this.inOrderMs = 0;
   }
 
@@ -41,7 +54,7 @@ export function siteOf(body: Callback): Site {
   let site = sites.get(text);
   if (site === undefined) {
     if (sites.size >= MOST_SITES) sites.clear();
-    sites.set(text, (site = new Site()));
+    sites.set(text, (site = new Site(/\.(break|stop)\(/.test(text))));
   }
   return site;
 }

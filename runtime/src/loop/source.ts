@@ -1,4 +1,5 @@
 /** Cuts what a loop runs over into batches: one for a range or a collection, growing ones for a lazy source. */
+import { builtin } from '../builtin';
 import type { Batch } from './driver';
 
 export interface Source {
@@ -66,15 +67,21 @@ function lazySource(iterable: Iterable<unknown>): Source {
 }
 
 /** Whether `for…of` would read the source with the language's own iterator, in whichever realm it was made. */
-function iteratesNatively(source: Iterable<unknown>): boolean {
+function iteratesNatively(source: Iterable<unknown>, isIndexed: boolean): boolean {
   const iterate = source[Symbol.iterator];
-  return iterate === Array.prototype.values || Function.prototype.toString.call(iterate).endsWith('{ [native code] }');
+  if (iterate === Array.prototype.values) return true;
+  const text = Function.prototype.toString.call(iterate);
+  const name = /^function (\S+)\(\) { \[native code] }$/.exec(text)?.[1];
+  return isIndexed ? name === 'values' : name !== undefined;
 }
+
+const { isMap, isSet } = builtin('node:util').types;
+const isCollection = (source: unknown): boolean => isMap(source) || isSet(source);
 
 export function itemSource(source: Iterable<unknown>): Source {
   const isIndexed = Array.isArray(source) || ArrayBuffer.isView(source);
-  const isFinite = isIndexed || typeof source === 'string' || source instanceof Set || source instanceof Map;
-  if (!isFinite || !iteratesNatively(source)) return lazySource(source);
+  const isFinite = isIndexed || typeof source === 'string' || isCollection(source);
+  if (!isFinite || !iteratesNatively(source, isIndexed)) return lazySource(source);
   return single(() => {
     const items = isIndexed ? (source as unknown as ArrayLike<unknown>) : Array.from(source);
     return { from: 0, to: items.length, items, itemsFrom: 0 };

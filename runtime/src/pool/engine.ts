@@ -15,7 +15,7 @@ export const engine: Engine = {
   isStarting: () => pool.isStarting,
   runRound(request) {
     const lanes = Math.min(request.settings.maxLanes, laneCount);
-    if (lanes === 1) return inOrder(request.from, 'This process may use only one core.');
+    if (lanes === 1) return inOrder(request.from, { reason: 'This process may use only one core.' });
     // The lanes start while the caller loads the parser.
     if (!round) engine.warmUp(Math.min(lanes, request.runner.batch.to - request.from));
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded late, and synchronously, on purpose

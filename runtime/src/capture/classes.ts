@@ -1,0 +1,40 @@
+/** A class's prototype and methods are made by making the class, which keeps `super` and `#private` working. */
+import { Accessor, NO_CONTENTS, readContents } from './contents';
+import { type FunctionFacts, textOf } from './function-facts';
+import { memberKey, type MemberSlot } from './function-text';
+import { type Graph, type GraphNode, Verbatim } from './graph';
+
+export class ClassMembers {
+  private readonly claimed = new Map<unknown, { owner: GraphNode; slot?: MemberSlot }>();
+
+  constructor(private readonly graph: Graph) {}
+
+  ownerOf(member: object): GraphNode | undefined {
+    return this.claimed.get(member)?.owner;
+  }
+
+  /** A method that was taken already, or that has been replaced, travels as a function of its own. */
+  claim(owner: GraphNode, { members }: FunctionFacts): void {
+    const { prototype } = owner.value as { prototype: object };
+    this.claimed.set(prototype, { owner });
+    // Two methods with one text share a slot, which only the first may have.
+    const filled = new Set<MemberSlot>();
+    for (const holder of [owner.value as object, prototype]) {
+      const { values } = readContents(holder, 'function', owner);
+      for (const method of values.flatMap((value) => (Accessor.is(value) ? [value.get, value.set] : [value]))) {
+        const slot = typeof method === 'function' && members.get(memberKey(holder !== prototype, textOf(method)));
+        const isTaken = this.claimed.has(method) || (this.graph.find(method)?.contents ?? NO_CONTENTS) !== NO_CONTENTS;
+        if (!slot || isTaken || filled.has(slot)) continue;
+        filled.add(slot);
+        this.claimed.set(method, { owner, slot });
+      }
+    }
+  }
+
+  finish(): void {
+    for (const [member, { owner, slot }] of this.claimed) {
+      const node = this.graph.find(member);
+      if (node) Object.assign(node, { kind: 'member', origin: [owner.value, slot && new Verbatim(slot)] });
+    }
+  }
+}

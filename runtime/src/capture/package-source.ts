@@ -1,0 +1,115 @@
+/**
+ * Tells a package's module-level variables from those of one call of its functions.
+ *
+ * The first are private to each lane. The second belong to whoever made the call, as a seeded generator's state does.
+ * The inspector shows both as a `Closure` scope, so the package's file is read to see which function declares them.
+ */
+import { readFileSync } from 'node:fs';
+import { type AnyNode, parse } from 'acorn';
+import { childrenOf } from './function-text';
+import { pathOfUrl } from './inspector';
+
+interface Script {
+  readonly source: string;
+  readonly tree: AnyNode;
+}
+
+const scripts = new Map<string, WeakRef<Script> | undefined>();
+
+function readScript(url: string): Script | undefined {
+  try {
+    const source = readFileSync(pathOfUrl(url), 'utf8');
+    const read = (sourceType: 'script' | 'module'): Script => ({
+      source,
+      tree: parse(source, { ecmaVersion: 'latest', sourceType, allowReturnOutsideFunction: true }),
+    });
+    try {
+      return read('script');
+    } catch {
+      return read('module');
+    }
+  } catch {
+    return undefined;
+  }
+}
+
+function scriptAt(url: string): Script | undefined {
+  const kept = scripts.get(url);
+  if (scripts.has(url) && !kept) return undefined;
+  const script = kept?.deref() ?? readScript(url);
+  scripts.set(url, script && new WeakRef(script));
+  return script;
+}
+
+const isFunction = (node: AnyNode): boolean => /Function(Expression|Declaration)$/.test(node.type);
+const repeats = (node: AnyNode): boolean => /^(For|While|DoWhile|PropertyDefinition)/.test(node.type);
+
+/** The function that a call runs, if it is written in place: `(function () {})()` or `(function () {}).call(this)`. */
+function inlineCallee(node: AnyNode | undefined): AnyNode | undefined {
+  if (node?.type !== 'CallExpression') return undefined;
+  const { callee } = node;
+  const isIndirect =
+    callee.type === 'MemberExpression' &&
+    callee.property.type === 'Identifier' &&
+    ['call', 'apply'].includes(callee.property.name);
+  const target = isIndirect ? callee.object : callee;
+  return isFunction(target) ? target : undefined;
+}
+
+/** A function that is called in place, or handed to one that is, as the factory of a UMD bundle is. */
+const runsOnce = (fn: AnyNode, parent: AnyNode, grandparent: AnyNode | undefined): boolean =>
+  inlineCallee(parent) !== undefined || inlineCallee(grandparent) === fn;
+
+const declarations = new WeakMap<AnyNode, Set<string>>();
+
+/** Errs towards too many: names from inner blocks and from default values are counted too. */
+function declaredIn(fn: AnyNode): Set<string> {
+  let names = declarations.get(fn);
+  if (names) return names;
+  declarations.set(fn, (names = new Set()));
+  const body = 'body' in fn ? fn.body : undefined;
+  const pending = childrenOf(fn).map((node): [AnyNode, boolean] => [node, node !== body]);
+  for (const [node, isBinding] of pending) {
+    if (node.type === 'Identifier' && isBinding) names.add(node.name);
+    const bound = 'id' in node ? node.id : 'param' in node ? node.param : undefined;
+    if (bound) pending.push([bound, true]);
+    if (!isFunction(node)) for (const child of childrenOf(node)) if (child !== bound) pending.push([child, isBinding]);
+  }
+  return names;
+}
+
+/** Where the scope that declares `name` for the code at `[start, end)` begins, if that scope is entered only once. */
+function scopeAround(tree: AnyNode, start: number, end: number, name: string): number | undefined {
+  const surrounds = (node: AnyNode): boolean =>
+    node.start <= start && node.end >= end && node.end - node.start > end - start;
+  const path = [tree];
+  let scope: number | undefined = -1;
+  let isOnce = true;
+  for (let node = childrenOf(tree).find(surrounds); node; node = childrenOf(node).find(surrounds)) {
+    if (repeats(node)) isOnce = false;
+    if (isFunction(node)) {
+      isOnce &&= runsOnce(node, path[path.length - 1], path.at(-2));
+      if (declaredIn(node).has(name)) scope = isOnce ? node.start : undefined;
+    }
+    path.push(node);
+  }
+  return scope;
+}
+
+const answers = new Map<string, Map<string, number | undefined>>();
+
+/** A number for the module-level scope in which the function with this text finds `name`, or undefined. */
+export function moduleScopeOf(url: string, text: string, name: string): number | undefined {
+  const key = `${url} ${text}`;
+  const known = answers.get(key) ?? new Map<string, number | undefined>();
+  answers.set(key, known);
+  if (!known.has(name)) {
+    const script = scriptAt(url);
+    const scopes = new Set<number | undefined>();
+    for (let at = -1; script && (at = script.source.indexOf(text, at + 1)) >= 0;) {
+      scopes.add(scopeAround(script.tree, at, at + text.length, name));
+    }
+    known.set(name, scopes.size === 1 ? [...scopes][0] : undefined);
+  }
+  return known.get(name);
+}

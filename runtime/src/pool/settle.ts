@@ -1,0 +1,44 @@
+/**
+ * The end of a round. The caller ran the real closure on the real objects, and the other lanes ran copies. Nothing of
+ * theirs reaches the caller's objects before all of it is known to be usable, so if it is not, the caller can do
+ * their part again.
+ */
+import type { Capture } from '../capture/capture';
+import type { Results } from '../capture/results';
+import { nameCaptured, receive, writeBackBytes, writeBackObjects } from '../capture/write-back';
+import { aggregate, ParallelCaptureError } from '../errors';
+import type { RoundRequest } from '../loop/engine';
+import type { Runner } from '../loop/runner';
+import type { Crew } from './crew';
+import type { Report } from './protocol';
+
+function absorb(runner: Runner, { localsAt, failuresAt, recording }: Report, values: readonly unknown[]): void {
+  localsAt.forEach((at, index) => runner.locals.push({ at, value: values[index] }));
+  failuresAt.forEach((at, index) => runner.failures.push({ at, value: values[localsAt.length + index] }));
+  if (recording) runner.recorder?.absorb(recording);
+}
+
+/** Takes in the lanes' work, or returns why it was thrown away and must be done again. Throws if neither can be. */
+export function settle({ runner, settings }: RoundRequest, crew: Crew, captured: Capture): Error | undefined {
+  const mergedFrom = runner.recorder?.now() ?? 0;
+  const isForced = settings.mode === 'force';
+  const reports = [...crew.reports.values()];
+  const stuck = reports.map(({ results }) => results).find((results) => typeof results === 'string');
+  const arrivals = stuck === undefined ? reports.map(({ results }) => receive(results as Results, captured)) : [];
+  const unusable =
+    stuck === undefined
+      ? writeBackBytes(captured, arrivals, isForced)
+      : new ParallelCaptureError(nameCaptured(stuck, captured));
+  if (unusable && captured.isRepeatable && !crew.hasPrinted && !isForced && crew.losses.length === 0) return unusable;
+
+  crew.print();
+  if (!unusable) {
+    runner.race = writeBackObjects(captured, arrivals);
+    if (runner.race) runner.control.halt();
+    reports.forEach((report, index) => absorb(runner, report, arrivals[index].values));
+  }
+  runner.recorder?.overhead('merging', mergedFrom);
+  if (crew.losses.length > 0) throw aggregate([...crew.losses, ...runner.failures.map(({ value }) => value)]);
+  if (unusable) throw unusable;
+  return undefined;
+}
