@@ -1,0 +1,83 @@
+/** Builds everything that ships into `dist`. The npm package and the VSIX both hold just that folder. */
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { writeNotices } from './notices.mjs';
+import { run } from './tools.mjs';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
+const carried = join(dist, 'carried', 'node_modules');
+const typescriptLib = dirname(createRequire(import.meta.url).resolve('typescript'));
+
+const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+
+/** The compiler finds its `lib.*.d.ts` files beside itself, so it stays one file that all bundles share. */
+const sharedCompiler = {
+  name: 'shared-compiler',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^typescript$/ }, () => ({ path: './typescript/typescript.js', external: true })),
+};
+
+function copyCompiler() {
+  for (const name of readdirSync(typescriptLib).filter((file) =>
+    /^(lib\..*d\.ts|lib\.d\.ts|typescript\.js)$/.test(file),
+  )) {
+    cpSync(join(typescriptLib, name), join(dist, 'typescript', name));
+  }
+}
+
+/** Copies a package's dependencies, and theirs, as real packages: piscina breaks when it is bundled. */
+function carryDependencies(folder, found = []) {
+  for (const name of Object.keys(manifestOf(folder).dependencies ?? {})) {
+    if (existsSync(join(carried, name))) continue;
+    const places = createRequire(join(folder, 'package.json')).resolve.paths(name);
+    const source = places.map((place) => join(place, name)).find(existsSync);
+    const isNeeded = (path) => !/(\.map|[\\/](node_modules|docs|test|benchmark|src))$/.test(path.slice(source.length));
+    cpSync(source, join(carried, name), { recursive: true, filter: isNeeded });
+    found.push(source);
+    carryDependencies(source, found);
+  }
+  return found;
+}
+
+function buildRuntime() {
+  const runtime = join(root, 'runtime');
+  rmSync(join(runtime, 'dist'), { recursive: true, force: true });
+  run(process.execPath, [join(typescriptLib, 'tsc.js'), '-p', runtime]);
+  // Under `npm pack --dry-run` or `--json`, an inner npm would inherit those settings.
+  const flags = ['--dry-run=false', '--json=false', '--workspaces=false', '--pack-destination', dist];
+  run('npm', ['pack', runtime, ...flags], { cwd: dist });
+  renameSync(join(dist, `looplane-runtime-${manifestOf(runtime).version}.tgz`), join(dist, 'looplane-runtime.tgz'));
+  for (const name of ['package.json', 'dist']) {
+    cpSync(join(runtime, name), join(carried, 'looplane-runtime', name), { recursive: true });
+  }
+  return carryDependencies(runtime);
+}
+
+const common = { absWorkingDir: root, bundle: true, outdir: dist, metafile: true, logLevel: 'warning' };
+const forNode = { ...common, platform: 'node', target: 'node20', mainFields: ['module', 'main'] };
+
+async function bundle() {
+  const results = await Promise.all([
+    build({
+      ...forNode,
+      entryPoints: { cli: 'cli/main.ts', server: 'language-server/main.ts', extension: 'extension/main.ts' },
+      external: ['vscode'],
+      plugins: [sharedCompiler],
+    }),
+  ]);
+  return results.flatMap(({ metafile }) => Object.keys(metafile.inputs).map((input) => join(root, input)));
+}
+
+if (process.argv.includes('--bundles')) {
+  await bundle();
+} else {
+  rmSync(dist, { recursive: true, force: true });
+  mkdirSync(carried, { recursive: true });
+  copyCompiler();
+  const carriedPackages = buildRuntime();
+  writeNotices(join(dist, 'THIRD-PARTY-NOTICES.txt'), [typescriptLib, ...carriedPackages, ...(await bundle())]);
+}
