@@ -90,6 +90,7 @@ export interface LoopTrace extends LoopSummary {
   readonly spans: readonly TraceSpan[];
   readonly overheads: readonly TraceOverhead[];
   readonly events: readonly TraceEvent[];
+  readonly notices: readonly TraceNotice[];
 }
 
 /** Consecutive iterations that one lane ran. `to` is exclusive; `cpu` is null where the system does not tell. */
@@ -102,12 +103,22 @@ export interface TraceSpan {
   readonly cpu: number | null;
 }
 
-/** Time that a lane spent moving the body out (`shipping`) or its results back (`merging`). */
+/**
+ * Time that a lane spent moving the body out (`shipping`) or its results back (`merging`), or that its thread took to
+ * start (`startup`, cut to the part that fell within the loop).
+ */
 export interface TraceOverhead {
   readonly lane: number;
-  readonly kind: 'shipping' | 'merging';
+  readonly kind: 'startup' | 'shipping' | 'merging';
   readonly startMs: number;
   readonly endMs: number;
+}
+
+/** When a lane first learnt that another had ended the loop, and the iteration that it was in or about to start. */
+export interface TraceNotice {
+  readonly lane: number;
+  readonly iteration: number;
+  readonly atMs: number;
 }
 
 export interface TraceEvent {

@@ -2,6 +2,7 @@
 import type { Settings } from '../arguments';
 import { messageOf, ParallelCaptureError } from '../errors';
 import type { Runner } from './runner';
+import type { Startup } from './trace';
 
 export interface RoundRequest {
   /** The caller's own lane, with the batch to run. */
@@ -40,6 +41,7 @@ export interface Engine {
   warmUp(maxLanes: number): void;
   /** Whether lanes have been asked for and none is up yet. */
   isStarting(): boolean;
+  startups(): Startup[];
   runRound(request: RoundRequest): RoundOutcome;
 }
 
@@ -57,6 +59,7 @@ function missingEngine(cause: unknown): Engine {
     laneCount: () => 2,
     warmUp() {},
     isStarting: () => false,
+    startups: () => [],
     runRound: ({ from }) => inOrder(from, blockedBy(obstacle)),
   };
 }

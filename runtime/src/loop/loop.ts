@@ -7,7 +7,7 @@ import { abortError, aggregate } from '../errors';
 import type { LoopSummary, LoopTrace, ParallelLoopResult } from '../types';
 import { Control } from './control';
 import type { Batch, Shape } from './driver';
-import { type Fallback, loadEngine, nesting } from './engine';
+import { type Fallback, loadEngine, nesting, runningEngine } from './engine';
 import { Pacer } from './pacer';
 import { type Placed, Runner } from './runner';
 import { type Site, siteOf } from './site';
@@ -38,6 +38,7 @@ class Loop {
   private controlWasShared = false;
   /** Why the rest of the loop runs in order, once that is settled. */
   private fallback: string | undefined;
+  private readonly mayUseLanes: boolean;
   private end: number;
   /** Errors from the source's `return` and from `localFinally`, which belong to no iteration. */
   private readonly lateErrors: unknown[] = [];
@@ -62,6 +63,7 @@ class Loop {
     this.runner.driver = this.site.driver;
     this.runner.onLocal = this.fold;
     this.fallback = reasonToStayInOrder(settings);
+    this.mayUseLanes = this.fallback === undefined;
     this.end = source.start;
   }
 
@@ -187,9 +189,9 @@ class Loop {
     };
     summaries.publish(summary);
     if (!recorder) return;
-    const { spans, overheads, events } = recorder;
+    if (this.mayUseLanes) for (const startup of runningEngine()?.startups() ?? []) recorder.startup(startup);
     const range = { from: this.source.start, to: this.end };
-    traces.publish({ ...summary, durationMs: recorder.now(), range, spans, overheads, events } satisfies LoopTrace);
+    traces.publish({ ...summary, durationMs: recorder.now(), range, ...recorder.recording } satisfies LoopTrace);
   }
 }
 

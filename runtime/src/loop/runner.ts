@@ -82,6 +82,7 @@ export class Runner implements Cursor {
     if (alarm !== this.alarmSeen) {
       this.alarmSeen = alarm;
       this.lastWanted = this.control.lastWanted;
+      if (alarm !== 0) this.recorder?.notice(position);
     }
     return position <= this.lastWanted;
   }
@@ -90,6 +91,7 @@ export class Runner implements Cursor {
     const { signal } = this.settings;
     if (signal === undefined || this.cancelled) return this.cancelled;
     if (!(signal instanceof CancellationToken ? signal.isCancellationRequested : signal.aborted)) return false;
+    if (this.control.alarm !== 0) this.recorder?.notice(position);
     this.recorder?.event('cancel', position);
     this.control.halt();
     return (this.cancelled = true);

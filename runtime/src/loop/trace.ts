@@ -1,11 +1,19 @@
 import { sharedNow } from '../clock';
 import { builtin } from '../builtin';
-import type { TraceEvent, TraceOverhead, TraceSpan } from '../types';
+import type { TraceEvent, TraceNotice, TraceOverhead, TraceSpan } from '../types';
 
 export interface Recording {
   readonly spans: TraceSpan[];
   readonly overheads: TraceOverhead[];
   readonly events: TraceEvent[];
+  readonly notices: TraceNotice[];
+}
+
+/** A lane's start on the shared clock. `upAtMs` is `Infinity` while it is still on its way. */
+export interface Startup {
+  readonly lane: number;
+  readonly askedAtMs: number;
+  readonly upAtMs: number;
 }
 
 /** Past this many, a lane's adjoining spans are joined and its events are no longer kept. */
@@ -27,10 +35,9 @@ function currentCore(): number | null {
 }
 
 /** Notes what one lane does and when. It exists only while `looplane:trace` has a subscriber. */
-export class Recorder implements Recording {
-  readonly spans: TraceSpan[] = [];
-  readonly overheads: TraceOverhead[] = [];
-  readonly events: TraceEvent[] = [];
+export class Recorder {
+  readonly recording: Recording = { spans: [], overheads: [], events: [], notices: [] };
+  private knowsOfExit = false;
 
   /** @param zeroMs The loop's start on the shared clock. */
   constructor(
@@ -44,23 +51,39 @@ export class Recorder implements Recording {
 
   span(from: number, to: number, startMs: number): void {
     const endMs = this.now();
-    const last = this.spans.at(-1);
-    if (this.spans.length >= DETAIL_LIMIT && last?.lane === this.lane && last.to === from) {
-      this.spans[this.spans.length - 1] = { ...last, to, endMs };
-    } else this.spans.push({ lane: this.lane, from, to, startMs, endMs, cpu: currentCore() });
+    const { spans } = this.recording;
+    const last = spans.at(-1);
+    if (spans.length >= DETAIL_LIMIT && last?.lane === this.lane && last.to === from) {
+      spans[spans.length - 1] = { ...last, to, endMs };
+    } else spans.push({ lane: this.lane, from, to, startMs, endMs, cpu: currentCore() });
   }
 
   overhead(kind: TraceOverhead['kind'], startMs: number): void {
-    this.overheads.push({ lane: this.lane, kind, startMs, endMs: this.now() });
+    this.recording.overheads.push({ lane: this.lane, kind, startMs, endMs: this.now() });
+  }
+
+  startup({ lane, askedAtMs, upAtMs }: Startup): void {
+    const startMs = Math.max(0, askedAtMs - this.zeroMs);
+    const endMs = Math.min(this.now(), upAtMs - this.zeroMs);
+    if (endMs > startMs) this.recording.overheads.push({ lane, kind: 'startup', startMs, endMs });
   }
 
   event(kind: TraceEvent['kind'], iteration: number): void {
-    if (this.events.length < DETAIL_LIMIT) this.events.push({ kind, lane: this.lane, iteration, atMs: this.now() });
+    const { events } = this.recording;
+    this.knowsOfExit = true;
+    if (events.length < DETAIL_LIMIT) events.push({ kind, lane: this.lane, iteration, atMs: this.now() });
   }
 
-  absorb({ spans, overheads, events }: Recording): void {
-    for (const span of spans) this.spans.push(span);
-    for (const overhead of overheads) this.overheads.push(overhead);
-    for (const event of events) this.events.push(event);
+  /** Kept only if it is news: a lane that has had an event of its own knows already. */
+  notice(iteration: number): void {
+    if (!this.knowsOfExit) this.recording.notices.push({ lane: this.lane, iteration, atMs: this.now() });
+    this.knowsOfExit = true;
+  }
+
+  absorb({ spans, overheads, events, notices }: Recording): void {
+    for (const span of spans) this.recording.spans.push(span);
+    for (const event of events) this.recording.events.push(event);
+    this.recording.overheads.push(...overheads);
+    this.recording.notices.push(...notices);
   }
 }

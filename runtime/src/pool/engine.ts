@@ -13,6 +13,7 @@ export const engine: Engine = {
   laneCount: () => laneCount,
   warmUp: (maxLanes) => void pool.take(Math.min(maxLanes, laneCount) - 1),
   isStarting: () => pool.isStarting,
+  startups: () => pool.startups,
   runRound(request) {
     const lanes = Math.min(request.settings.maxLanes, laneCount);
     if (lanes === 1) return inOrder(request.from, { reason: 'This process may use only one core.' });

@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { refreshBuiltins } from '../capture/builtins';
+import { sharedNow } from '../clock';
 import { nesting } from '../loop/engine';
 import { divertOutput } from './output';
 import { type Envelope, type Job, LANE, type LaneStart, type News, ring, SLOT } from './protocol';
@@ -10,7 +11,7 @@ import { workShift } from './shift';
 /** A lane that has had no job for this long lets Node run its own pending callbacks before it sleeps. */
 const LINGER_MS = 20;
 
-export async function serve({ port, slot, pool }: LaneStart): Promise<never> {
+export async function serve({ port, slot, pool, askedAtMs }: LaneStart): Promise<never> {
   const slots = new Int32Array(slot);
   const bell = new Int32Array(pool);
   let job = 0;
@@ -30,6 +31,7 @@ export async function serve({ port, slot, pool }: LaneStart): Promise<never> {
   nesting.lanesAreTaken = true;
   divertOutput(send);
   refreshBuiltins();
+  slots[SLOT.startupMicros] = (sharedNow() - askedAtMs) * 1000;
   Atomics.store(slots, SLOT.state, LANE.up);
   ring(bell);
   for (let jobs = 1; ; jobs++) {

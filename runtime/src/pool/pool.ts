@@ -2,9 +2,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import { now } from '../clock';
+import { sharedNow } from '../clock';
 import { messageOf } from '../errors';
 import { MISSING_FILES_CURE } from '../loop/engine';
+import type { Startup } from '../loop/trace';
 import { CAUSE_OFFSET, type Envelope, type Job, LANE, type LaneStart, POOL, SLOT, SLOT_BYTES } from './protocol';
 
 /** A thread that cannot even load tells nobody, so a start is given up after this long. */
@@ -12,7 +13,6 @@ const START_TIMEOUT_MS = 30_000;
 
 export class Lane {
   private readonly slots: Int32Array;
-  private readonly startedAt = now();
   /** Whether it ever answered. One that died before that would die again. */
   wasUp = false;
 
@@ -20,6 +20,7 @@ export class Lane {
     readonly number: number,
     private readonly port: MessagePort,
     private readonly slot: SharedArrayBuffer,
+    private readonly askedAtMs: number,
   ) {
     this.slots = new Int32Array(slot, 0, CAUSE_OFFSET / 4);
   }
@@ -30,11 +31,17 @@ export class Lane {
     return isUp;
   }
 
+  get startup(): Startup {
+    const isOnItsWay = Atomics.load(this.slots, SLOT.state) === LANE.starting;
+    const tookMs = isOnItsWay ? Infinity : this.slots[SLOT.startupMicros] / 1000;
+    return { lane: this.number, askedAtMs: this.askedAtMs, upAtMs: this.askedAtMs + tookMs };
+  }
+
   /** Undefined while it lives. */
   get causeOfDeath(): string | undefined {
     const state = Atomics.load(this.slots, SLOT.state);
     if (state === LANE.dead) return Buffer.from(this.slot, CAUSE_OFFSET, this.slots[SLOT.causeLength]).toString();
-    return state === LANE.starting && now() - this.startedAt > START_TIMEOUT_MS
+    return state === LANE.starting && sharedNow() - this.askedAtMs > START_TIMEOUT_MS
       ? 'it did not start in time'
       : undefined;
   }
@@ -81,6 +88,10 @@ export class Pool {
     return this.lanes.length > 0 && this.lanes.every((lane) => !lane.isUp && lane.causeOfDeath === undefined);
   }
 
+  get startups(): Startup[] {
+    return this.lanes.map((lane) => lane.startup);
+  }
+
   /** Lanes 1 to `count`, up or on their way. None if the pool cannot start; `failure` then says why. */
   take(count: number): Lane[] {
     try {
@@ -99,11 +110,17 @@ export class Pool {
   }
 
   private start(number: number): Lane {
+    const askedAtMs = sharedNow();
     this.supervisor ??= startSupervisor();
     const { port1, port2 } = new MessageChannel();
-    const start: LaneStart = { port: port2, slot: new SharedArrayBuffer(SLOT_BYTES), pool: this.shared.buffer };
+    const start: LaneStart = {
+      port: port2,
+      slot: new SharedArrayBuffer(SLOT_BYTES),
+      pool: this.shared.buffer,
+      askedAtMs,
+    };
     this.supervisor.postMessage(start, [port2]);
-    return new Lane(number, port1, start.slot);
+    return new Lane(number, port1, start.slot, askedAtMs);
   }
 }
 

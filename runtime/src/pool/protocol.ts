@@ -20,9 +20,11 @@ export const SLOT = {
   mail: 1,
   /** The length of the text in bytes. */
   causeLength: 2,
+  /** Microseconds from the caller's asking for the lane to its being up. The lane writes it before `state`. */
+  startupMicros: 3,
 };
 export const LANE = { starting: 0, up: 1, dead: 2 };
-export const CAUSE_OFFSET = 12;
+export const CAUSE_OFFSET = 16;
 export const SLOT_BYTES = 512;
 
 /** One job's slots. */
@@ -45,6 +47,8 @@ export interface LaneStart {
   readonly port: MessagePort;
   readonly slot: SharedArrayBuffer;
   readonly pool: SharedArrayBuffer;
+  /** On the shared clock. */
+  readonly askedAtMs: number;
 }
 
 export interface Job extends Shape {

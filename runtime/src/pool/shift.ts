@@ -117,7 +117,7 @@ export function workShift(job: Job, lane: number, send: (news: News) => void): b
     failuresAt: runner.failures.map(({ at }) => at),
     results,
     gaveUp,
-    recording: recorder && { spans: recorder.spans, overheads: recorder.overheads, events: recorder.events },
+    recording: recorder?.recording,
   });
   return deferredWork === undefined;
 }

@@ -1,0 +1,39 @@
+/** What most tests of the runtime need: options, ranges, and what a loop publishes. */
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+
+export const force = { executionMode: 'force' };
+export const eager = { executionMode: 'eager' };
+
+export const range = (length) => Array.from({ length }, (_, index) => index);
+export const sharedInts = (length) => new Int32Array(new SharedArrayBuffer(4 * length));
+
+/** What the last loop within `run` published on a channel. */
+function published(channel, run) {
+  let last;
+  const listen = (message) => (last = message);
+  subscribe(channel, listen);
+  try {
+    run();
+  } finally {
+    unsubscribe(channel, listen);
+  }
+  return last;
+}
+
+export const summaryOf = (run) => published('looplane:loop', run);
+export const traceOf = (run) => published('looplane:trace', run);
+
+export function thrownBy(run) {
+  try {
+    run();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('Nothing was thrown.');
+}
+
+/** Spins until another lane makes `isMet` true. The deadline only turns a hang into a failure. */
+export function until(isMet) {
+  const deadline = Date.now() + 30_000;
+  while (!isMet()) if (Date.now() > deadline) throw new Error('The other lane never got there.');
+}
