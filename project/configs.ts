@@ -18,14 +18,13 @@ const DEFAULTS: ts.CompilerOptions = {
   target: ts.ScriptTarget.ESNext,
   module: ts.ModuleKind.Preserve,
   moduleResolution: ts.ModuleResolutionKind.Bundler,
-  moduleDetection: ts.ModuleDetectionKind.Force,
   jsx: ts.JsxEmit.Preserve,
   allowImportingTsExtensions: true,
   types: ['*'],
 };
 
-/** Loops in JavaScript files are analysed whatever the project says. */
-const FORCED: ts.CompilerOptions = { allowJs: true, noEmit: true };
+/** Whatever the project says, JavaScript files are analysed, and each file has its own names, as it has in Node. */
+const FORCED: ts.CompilerOptions = { allowJs: true, noEmit: true, moduleDetection: ts.ModuleDetectionKind.Force };
 
 /** Complaints that do not stop us: no inputs, and options that this compiler does not know or no longer likes. */
 const HARMLESS = new Set([18002, 18003, 5023, 5024, 5025, 5101, 5102, 5107, 5108, 6046]);

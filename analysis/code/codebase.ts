@@ -1,0 +1,171 @@
+/** A program, with the look-ups that the analysis makes again and again. */
+import ts from 'typescript';
+import { bare, descendants, hasModifier, isValueReference, isWritten, methodCall, ownerOf } from './syntax';
+
+type Name = ts.MemberName | ts.StringLiteralLike;
+
+/** It outlives a program, so that an edit costs one file's walk. */
+const namesByFile = new WeakMap<ts.SourceFile, Map<string, Name[]>>();
+
+function namesIn(file: ts.SourceFile): Map<string, Name[]> {
+  let names = namesByFile.get(file);
+  if (names) return names;
+  names = new Map();
+  for (const node of descendants(file)) {
+    if (!ts.isMemberName(node) && !ts.isStringLiteralLike(node)) continue;
+    const same = names.get(node.text);
+    if (same) same.push(node);
+    else names.set(node.text, [node]);
+  }
+  namesByFile.set(file, names);
+  return names;
+}
+
+export function isNameUsed(file: ts.SourceFile, name: string): boolean {
+  return namesIn(file).get(name)?.some(isValueOrDeclaration) ?? false;
+}
+
+function isValueOrDeclaration(name: Name): boolean {
+  const { parent } = name;
+  if (!ts.isIdentifier(name)) return false;
+  const namesMember = ts.isPropertyAccessExpression(parent) || ts.isPropertyAssignment(parent) || ts.isClassElement(parent);
+  return !((namesMember || ts.isTypeElement(parent)) && parent.name === name);
+}
+
+export function remembered<Key, Value>(cache: Map<Key, Value>, key: Key, compute: () => Value): Value {
+  if (!cache.has(key)) cache.set(key, compute());
+  return cache.get(key) as Value;
+}
+
+/** The place that gives a member this name: its declaration, `x.name = …`, or `Object.defineProperty(x, 'name', …)`. */
+function definitionAt(name: Name): ts.Node | undefined {
+  const { parent } = name;
+  if (ts.isClassElement(parent) || ts.isObjectLiteralElementLike(parent)) return parent.name === name ? parent : undefined;
+  if (ts.isParameter(parent)) {
+    return parent.name === name && ts.isParameterPropertyDeclaration(parent, parent.parent) ? parent : undefined;
+  }
+  if (ts.isPropertyAccessExpression(parent)) return parent.name === name && isWritten(parent) ? parent : undefined;
+  if (!ts.isStringLiteralLike(name)) return undefined;
+  if (ts.isElementAccessExpression(parent)) return isWritten(parent) ? parent : undefined;
+  return methodCall(parent)?.name === 'defineProperty' ? parent : undefined;
+}
+
+export class Codebase {
+  private static readonly byProgram = new WeakMap<ts.Program, Codebase>();
+  readonly checker: ts.TypeChecker;
+  private readonly sources: readonly ts.SourceFile[];
+  private readonly symbols = new Map<ts.Node, ts.Symbol | undefined>();
+  private readonly types = new Map<ts.Node, ts.Type>();
+  private readonly references = new Map<ts.Symbol, ts.Identifier[]>();
+  private readonly writes = new Map<ts.Symbol, ts.Identifier[]>();
+  private readonly definitions = new Map<string, ts.Node[]>();
+
+  private constructor(readonly program: ts.Program) {
+    this.checker = program.getTypeChecker();
+    this.sources = program.getSourceFiles().filter((file) => !file.isDeclarationFile);
+  }
+
+  static of(program: ts.Program): Codebase {
+    const codebase = Codebase.byProgram.get(program) ?? new Codebase(program);
+    Codebase.byProgram.set(program, codebase);
+    return codebase;
+  }
+
+  /** What a name means, through any imports. */
+  symbolOf(node: ts.Node): ts.Symbol | undefined {
+    return remembered(this.symbols, node, () => {
+      const { checker } = this;
+      const { parent } = node;
+      let symbol: ts.Symbol | undefined;
+      if (ts.isShorthandPropertyAssignment(parent) && parent.name === node) {
+        symbol = checker.getShorthandAssignmentValueSymbol(parent);
+      } else if (ts.isParameter(parent) && parent.name === node && ts.isParameterPropertyDeclaration(parent, parent.parent)) {
+        [symbol] = checker.getSymbolsOfParameterPropertyDeclaration(parent, parent.name.text);
+      } else symbol = checker.getSymbolAtLocation(node);
+      if (symbol && symbol.flags & ts.SymbolFlags.Alias) {
+        const target = checker.getAliasedSymbol(symbol);
+        if (target.declarations?.length) symbol = target;
+      }
+      return symbol && checker.getExportSymbolOfSymbol(symbol);
+    });
+  }
+
+  /** The symbol of an expression that is just a name. */
+  variableOf(expression: ts.Expression): ts.Symbol | undefined {
+    const node = bare(expression);
+    return ts.isIdentifier(node) ? this.symbolOf(node) : undefined;
+  }
+
+  typeOf(node: ts.Node): ts.Type {
+    return remembered(this.types, node, () => this.checker.getTypeAtLocation(node));
+  }
+
+  /** Uses of a variable in the file that declares it. No other file can assign to it. */
+  referencesTo(symbol: ts.Symbol): readonly ts.Identifier[] {
+    return remembered(this.references, symbol, () => {
+      const declaration = symbol.valueDeclaration;
+      const name = declaration && ts.getNameOfDeclaration(declaration);
+      if (!name || !ts.isIdentifier(name)) return [];
+      const scope = ownerOf(declaration);
+      const names = namesIn(declaration.getSourceFile()).get(name.text) ?? [];
+      return names
+        .slice(firstFrom(names, scope.pos), firstFrom(names, scope.end))
+        .filter((each): each is ts.Identifier => isValueReference(each) && this.symbolOf(each) === symbol);
+    });
+  }
+
+  /** Where a variable gets a value, other than at its one declaration. */
+  writesTo(symbol: ts.Symbol): readonly ts.Identifier[] {
+    return remembered(this.writes, symbol, () => {
+      const declaration = symbol.valueDeclaration;
+      if (declaration && ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Constant) return [];
+      const redeclared = (symbol.declarations ?? [])
+        .filter((each) => each !== declaration && (ts.isVariableDeclaration(each) || ts.isBindingElement(each)))
+        .map((each) => ts.getNameOfDeclaration(each) as ts.Identifier);
+      return [...this.referencesTo(symbol).filter(isWritten), ...redeclared];
+    });
+  }
+
+  /** Whether code in other files may use it. */
+  isExported(symbol: ts.Symbol): boolean {
+    const declaration = symbol.valueDeclaration;
+    if (!declaration || hasModifier(declaration, ts.ModifierFlags.Export)) return true;
+    return this.referencesTo(symbol).some(({ parent }) => ts.isExportSpecifier(parent) || ts.isExportAssignment(parent));
+  }
+
+  /** Whether the file is a program's entry, which no other code can call into. */
+  exportsNothing(file: ts.SourceFile): boolean {
+    return !this.checker.getSymbolAtLocation(file)?.exports?.size && !isNameUsed(file, 'exports') && !isNameUsed(file, 'module');
+  }
+
+  /** Every place in the project's source that gives some object a member of this name. */
+  definitionsOf(name: string): readonly ts.Node[] {
+    return remembered(this.definitions, name, () =>
+      this.sources.flatMap((file) => (namesIn(file).get(name) ?? []).flatMap((each) => definitionAt(each) ?? [])),
+    );
+  }
+
+  /** Every `x.name` in one file. */
+  accessesOf(name: string, file: ts.SourceFile): ts.PropertyAccessExpression[] {
+    return (namesIn(file).get(name) ?? []).flatMap(({ parent }) =>
+      ts.isPropertyAccessExpression(parent) && parent.name.text === name ? [parent] : [],
+    );
+  }
+
+  /** Whether JavaScript or Node declares it. */
+  isBuiltIn(declaration: ts.Node): boolean {
+    const file = declaration.getSourceFile();
+    return this.program.isSourceFileDefaultLibrary(file) || /\/(@types\/node|typescript\/lib)\//.test(file.fileName);
+  }
+}
+
+/** The index of the first name at or after a position. */
+function firstFrom(names: readonly Name[], position: number): number {
+  let low = 0;
+  for (let high = names.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (names[middle].pos < position) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

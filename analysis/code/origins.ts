@@ -1,0 +1,144 @@
+/** Follows a value back to the expressions that may have made it, through variables, parameters and calls. */
+import ts from 'typescript';
+import type { Codebase } from './codebase';
+import {
+  bare,
+  callOf,
+  hasModifier,
+  isFunctionWithBody,
+  isInlineFunction,
+  isOverwritten,
+  isPlainAssignment,
+  returnedExpressions,
+  wrapped,
+} from './syntax';
+
+const Kind = ts.SyntaxKind;
+const CHOICES = [Kind.QuestionQuestionToken, Kind.BarBarToken, Kind.AmpersandAmpersandToken];
+const MOST_ORIGINS = 200;
+
+/** Every call of a function, or undefined if it may also be called from where we cannot see. */
+export function callsOf(code: Codebase, fn: ts.Node): (ts.CallExpression | ts.NewExpression)[] | undefined {
+  const immediate = callOf(fn);
+  if (immediate) return [immediate];
+  let uses: readonly ts.Node[];
+  if (ts.isMethodDeclaration(fn)) {
+    const file = fn.getSourceFile();
+    if (!hasModifier(fn, ts.ModifierFlags.Private) && !code.exportsNothing(file)) return undefined;
+    uses = code.accessesOf(fn.name.getText(), file);
+  } else {
+    const named = ts.isConstructorDeclaration(fn) || isInlineFunction(fn) ? wrapped(fn).parent : fn;
+    const isDeclared = ts.isFunctionDeclaration(named) || ts.isVariableDeclaration(named) || ts.isClassDeclaration(named);
+    const symbol = isDeclared && named.name && code.symbolOf(named.name);
+    if (!symbol || code.isExported(symbol) || (ts.isFunctionExpression(fn) && fn.name)) return undefined;
+    uses = code.referencesTo(symbol);
+  }
+  const calls = uses.map(callOf);
+  return calls.length > 0 && calls.every((call) => call !== undefined) ? calls : undefined;
+}
+
+function argumentsFor(code: Codebase, parameter: ts.ParameterDeclaration): ts.Node[] | undefined {
+  const calls = parameter.dotDotDotToken ? undefined : callsOf(code, parameter.parent);
+  if (!calls || calls.some((call) => call.arguments?.some(ts.isSpreadElement))) return undefined;
+  const position = parameter.parent.parameters.filter((each) => each.name.getText() !== 'this').indexOf(parameter);
+  const given = calls.flatMap((call) => call.arguments?.[position] ?? []);
+  return parameter.initializer ? [...given, parameter.initializer] : given;
+}
+
+/** The value that a write stores, if it is a plain assignment. */
+export function assignedValue(target: ts.Node): ts.Expression | undefined {
+  const { parent } = wrapped(target);
+  if (ts.isVariableDeclaration(parent)) return parent.initializer;
+  // In `[a = 1] = pair` the right side is only a default.
+  return isPlainAssignment(parent) && !isOverwritten(parent) ? parent.right : undefined;
+}
+
+/** What a declaration starts its variable or field with. Undefined where that cannot be seen. */
+export function initialValues(code: Codebase, declaration: ts.Node): ts.Node[] | undefined {
+  if (declaration.getSourceFile().isDeclarationFile || hasModifier(declaration, ts.ModifierFlags.Ambient)) return undefined;
+  if (ts.isParameter(declaration)) return argumentsFor(code, declaration);
+  if (ts.isFunctionLike(declaration)) return isFunctionWithBody(declaration) ? [declaration] : [];
+  if (ts.isClassLike(declaration)) return [declaration];
+  if (ts.isExportAssignment(declaration)) return [declaration.expression];
+  if (ts.isShorthandPropertyAssignment(declaration)) return [declaration.name];
+  if (ts.isPropertyAssignment(declaration) || ts.isPropertyDeclaration(declaration)) {
+    return declaration.initializer ? [declaration.initializer] : [];
+  }
+  if (ts.isPropertyAccessExpression(declaration) || ts.isElementAccessExpression(declaration)) {
+    const value = assignedValue(declaration);
+    return value && [value];
+  }
+  if (!ts.isVariableDeclaration(declaration) || ts.isCatchClause(declaration.parent)) return undefined;
+  const statement = declaration.parent.parent;
+  if (ts.isForOfStatement(statement) || ts.isForInStatement(statement)) return undefined;
+  return declaration.initializer ? [declaration.initializer] : [];
+}
+
+/** All that is ever put in a variable. */
+export function valuesOf(code: Codebase, symbol: ts.Symbol): ts.Node[] | undefined {
+  const declaration = symbol.declarations?.find(isFunctionWithBody) ?? symbol.valueDeclaration;
+  const initial = declaration && initialValues(code, declaration);
+  const assigned = code.writesTo(symbol).map(assignedValue);
+  return initial && assigned.every((value) => value !== undefined) ? [...initial, ...assigned] : undefined;
+}
+
+/** The functions whose result a call gives, where the callee is a plain name. */
+function resultsOf(code: Codebase, call: ts.CallExpression, seen: Set<ts.Node>): ts.Node[] | undefined {
+  const callees = originsOf(code, [call.expression], new Set(seen));
+  const isPlain = (fn: ts.FunctionLikeDeclaration): boolean => !fn.asteriskToken && !hasModifier(fn, ts.ModifierFlags.Async);
+  if (callees.length === 0 || !callees.every(isFunctionWithBody) || !callees.every(isPlain)) return undefined;
+  return callees.flatMap(({ body }) => returnedExpressions(body));
+}
+
+function oneStepBack(code: Codebase, node: ts.Node, seen: Set<ts.Node>): ts.Node[] | undefined {
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse];
+  if (ts.isBinaryExpression(node) && CHOICES.includes(node.operatorToken.kind)) return [node.left, node.right];
+  if (ts.isCallExpression(node)) return resultsOf(code, node, seen);
+  const symbol = ts.isIdentifier(node) ? code.symbolOf(node) : moduleMember(code, node);
+  return symbol && valuesOf(code, symbol);
+}
+
+/** The variable, function or class that `namespace.name` stands for. */
+export function moduleMember(code: Codebase, node: ts.Node): ts.Symbol | undefined {
+  if (!ts.isPropertyAccessExpression(node)) return undefined;
+  const left = bare(node.expression);
+  const holder = ts.isIdentifier(left) ? code.symbolOf(left) : moduleMember(code, left);
+  if (!holder || !(holder.flags & ts.SymbolFlags.ValueModule) || holder.flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Function)) {
+    return undefined;
+  }
+  return code.symbolOf(node.name);
+}
+
+/** Where following stops: at an expression that makes a value, or at one whose value cannot be followed further. */
+export function originsOf(code: Codebase, starts: readonly ts.Node[], seen = new Set<ts.Node>()): ts.Node[] {
+  const origins: ts.Node[] = [];
+  const pending = [...starts];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const node = ts.isExpression(next) ? bare(next) : next;
+    if (seen.has(node)) continue;
+    seen.add(node);
+    const earlier = seen.size > MOST_ORIGINS ? undefined : oneStepBack(code, node, seen);
+    if (earlier) pending.push(...earlier);
+    else origins.push(node);
+  }
+  return origins;
+}
+
+/** The initialiser of a variable that never gets another value. */
+export function fixedValue(code: Codebase, symbol: ts.Symbol | undefined): ts.Expression | undefined {
+  const declaration = symbol?.valueDeclaration;
+  if (!declaration || !ts.isVariableDeclaration(declaration) || code.writesTo(symbol).length > 0) return undefined;
+  return declaration.initializer && bare(declaration.initializer);
+}
+
+/** `Math.floor` for an expression that names that built-in, and is not some variable of the same name. */
+export function globalName(code: Codebase, expression: ts.Expression): string | undefined {
+  const node = bare(expression);
+  if (ts.isPropertyAccessExpression(node)) {
+    const holder = globalName(code, node.expression);
+    return holder && `${holder}.${node.name.text}`;
+  }
+  if (!ts.isIdentifier(node)) return undefined;
+  const declarations = code.symbolOf(node)?.declarations ?? [];
+  return declarations.length === 0 || declarations.some((each) => code.isBuiltIn(each)) ? node.text : undefined;
+}

@@ -1,0 +1,99 @@
+/** Types, boiled down to what matters for effects. */
+import ts from 'typescript';
+import type { Codebase } from './codebase';
+
+/** `primitive` is any other primitive, or a mix of them. `unknown` may be anything. */
+export type Sort =
+  | 'number'
+  | 'bigint'
+  | 'string'
+  | 'boolean'
+  | 'primitive'
+  | 'array'
+  | 'typed'
+  | 'map'
+  | 'set'
+  | 'regexp'
+  | 'object'
+  | 'unknown';
+
+export const TYPED_ARRAY = /^((Big)?(Int|Uint)\d+|Uint8Clamped|Float\d+)Array$/;
+
+const Flags = ts.TypeFlags;
+const ABSENT = Flags.Undefined | Flags.Null | Flags.Void | Flags.Never;
+const PRIMITIVES: readonly Sort[] = ['number', 'bigint', 'string', 'boolean', 'primitive'];
+
+const BY_NAME = new Map<string, Sort>([
+  ['Array', 'array'],
+  ['ReadonlyArray', 'array'],
+  ['Buffer', 'typed'],
+  ['DataView', 'typed'],
+  ['Map', 'map'],
+  ['ReadonlyMap', 'map'],
+  ['Set', 'set'],
+  ['ReadonlySet', 'set'],
+  ['RegExp', 'regexp'],
+  ['RegExpMatchArray', 'array'],
+  ['RegExpExecArray', 'array'],
+  ['ArrayLike', 'unknown'],
+  ['Iterable', 'unknown'],
+]);
+
+export function isPrimitive(sort: Sort): boolean {
+  return PRIMITIVES.includes(sort);
+}
+
+/** The types that a value of this type may have, when it is there at all. */
+export function alternatives(code: Codebase, type: ts.Type): ts.Type[] {
+  const known = type.flags & Flags.Instantiable ? (code.checker.getBaseConstraintOfType(type) ?? type) : type;
+  return (known.isUnion() ? known.types : [known]).filter((each) => !(each.flags & ABSENT));
+}
+
+/** The name of a type that JavaScript or Node declares. */
+export function builtInName(code: Codebase, type: ts.Type): string | undefined {
+  const symbol = type.getSymbol();
+  return symbol?.declarations?.some((each) => code.isBuiltIn(each)) ? symbol.name : undefined;
+}
+
+function sortOfOne(code: Codebase, type: ts.Type): Sort {
+  if (type.flags & Flags.NumberLike) return 'number';
+  if (type.flags & Flags.BigIntLike) return 'bigint';
+  if (type.flags & Flags.StringLike) return 'string';
+  if (type.flags & Flags.BooleanLike) return 'boolean';
+  if (type.flags & Flags.ESSymbolLike) return 'primitive';
+  if (type.isIntersection()) return type.types.map((each) => sortOfOne(code, each)).find((sort) => sort !== 'object') ?? 'object';
+  if (!(type.flags & Flags.Object)) return 'unknown';
+  if (code.checker.isTupleType(type)) return 'array';
+  const name = builtInName(code, type) ?? '';
+  const sort = TYPED_ARRAY.test(name) ? 'typed' : BY_NAME.get(name);
+  // Anything that takes a numeric index could be an array or a typed array underneath.
+  return sort ?? (type.getNumberIndexType() && type.getProperty('length') ? 'unknown' : 'object');
+}
+
+const sortsByType = new WeakMap<ts.Type, Sort>();
+
+export function sortOfType(code: Codebase, type: ts.Type): Sort {
+  let sort = sortsByType.get(type);
+  if (sort) return sort;
+  const sorts = [...new Set(alternatives(code, type).map((each) => sortOfOne(code, each)))];
+  if (sorts.length === 1) [sort] = sorts;
+  // With no alternative left, the type is `undefined` or `never`, which is often narrowing that has gone stale.
+  else sort = sorts.length > 0 && sorts.every(isPrimitive) ? 'primitive' : 'unknown';
+  sortsByType.set(type, sort);
+  return sort;
+}
+
+export function sortOf(code: Codebase, node: ts.Node): Sort {
+  return sortOfType(code, code.typeOf(node));
+}
+
+/** The constructor's name, where the value is one kind of typed array. */
+export function typedArrayName(code: Codebase, node: ts.Node): string | undefined {
+  const [type, another] = alternatives(code, code.typeOf(node));
+  const name = type && !another ? builtInName(code, type) : undefined;
+  return name !== undefined && TYPED_ARRAY.test(name) ? name : undefined;
+}
+
+export function mayBeAbsent(type: ts.Type): boolean {
+  return (type.isUnion() ? type.types : [type]).some((each) => each.flags & (ABSENT | Flags.Any | Flags.Unknown));
+}

@@ -1,0 +1,100 @@
+/**
+ * The ways to write an update that can be done on a local first and merged in index order afterwards.
+ *
+ * T is the target, K a key, V, W and X are values, L is a variable that lives only for the update, and M a modulus.
+ */
+import { Template } from './template';
+
+export type FoldKind =
+  | 'sum'
+  | 'product'
+  | 'bitwise'
+  | 'checksum'
+  | 'text'
+  | 'min'
+  | 'max'
+  | 'best'
+  | 'flag'
+  | 'collect'
+  | 'set'
+  | 'map'
+  | 'tally'
+  | 'group'
+  | 'histogram';
+
+export interface Form {
+  readonly kind: FoldKind;
+  readonly template: Template;
+  /** How a local L is merged into T. Updates of one target must agree on it. */
+  readonly merge: string;
+  /** The local's first value, for a number. */
+  readonly identity?: string;
+}
+
+function forms(kind: FoldKind, merge: string, texts: readonly string[], identity?: string): Form[] {
+  return texts.map((text) => ({ kind, template: new Template(text), merge, identity }));
+}
+
+function sums(target: string, read = target): string[] {
+  const tails = ['+ V', '- V', '+ V + W', '+ V - W', '- V + W', '+ V + W + X'];
+  return [...tails.map((tail) => `${target} = ${read} ${tail}`), `${target} = V + ${read}`];
+}
+
+function additions(target: string): string[] {
+  return [`${target} += V`, `${target} -= V`, `${target}++`, `++${target}`, `${target}--`, `--${target}`, ...sums(target)];
+}
+
+const orZero = (read: string): string[] => [`(${read} ?? 0)`, `(${read} || 0)`];
+const orEmpty = (read: string): string[] => [`(${read} ?? [])`, `(${read} || [])`];
+
+export const FORMS: readonly Form[] = [
+  ...forms('sum', 'T += L', additions('T'), '0'),
+  ...forms('text', 'T += L', ['T += V', 'T = T + V', 'T = T + V + W', 'T = T + V + W + X'], "''"),
+  ...forms('product', 'T *= L', ['T *= V', 'T = T * V', 'T = V * T'], '1'),
+  ...['|', '^', '&'].flatMap((bit) => {
+    const identity = bit === '&' ? '-1' : '0';
+    return [
+      ...forms('bitwise', `T ${bit}= L`, [`T ${bit}= V`, `T = T ${bit} V`, `T = V ${bit} T`], identity),
+      ...forms('bitwise', `T = (T ${bit} L) >>> 0`, [`T = (T ${bit} V) >>> 0`], identity),
+    ];
+  }),
+  ...['| 0', '>>> 0', '% M'].flatMap((wrap) => forms('checksum', `T = (T + L) ${wrap}`, [`T = (T + V) ${wrap}`], '0')),
+  ...(['min', 'max'] as const).flatMap((kind) => {
+    const calls = ['T, V', 'V, T', 'T, V, W'].map((args) => `T = Math.${kind}(${args})`);
+    return forms(kind, `T = Math.${kind}(T, L)`, calls, kind === 'min' ? 'Infinity' : '-Infinity');
+  }),
+  ...forms('best', 'if (L < T) T = L', ['T = V < T ? V : T', 'T = T > V ? V : T'], 'Infinity'),
+  ...forms('best', 'if (L > T) T = L', ['T = V > T ? V : T', 'T = T < V ? V : T'], '-Infinity'),
+  ...forms('flag', 'T ||= L', ['T = true', 'T = V || T', 'T ||= V', 'T = T || V'], 'false'),
+  ...forms('flag', 'T &&= L', ['T = false', 'T = V && T', 'T &&= V', 'T = T && V'], 'true'),
+
+  ...forms('collect', '', ['T.push(Args)', 'T[T.length] = V']),
+  ...forms('set', '', ['T.add(V)', 'if (!T.has(V)) T.add(V)']),
+  ...forms('tally', 'map', [
+    ...orZero('T.get(K)').flatMap((read) => [`T.set(K, ${read} + V)`, `const L = ${read}; T.set(K, L + V)`]),
+    ...orZero('L').map((read) => `const L = T.get(K); T.set(K, ${read} + V)`),
+    'if (T.has(K)) T.set(K, T.get(K) + V); else T.set(K, V)',
+    'if (!T.has(K)) T.set(K, V); else T.set(K, T.get(K) + V)',
+    'T.set(K, T.has(K) ? T.get(K) + V : V)',
+  ]),
+  ...forms('group', 'map', [
+    'if (!T.has(K)) T.set(K, []); T.get(K).push(V)',
+    'if (T.has(K)) T.get(K).push(V); else T.set(K, [V])',
+    'if (!T.has(K)) T.set(K, [V]); else T.get(K).push(V)',
+    ...orEmpty('T.get(K)').flatMap((read) => [
+      `const L = ${read}; L.push(V); T.set(K, L)`,
+      `T.set(K, [...${read}, V])`,
+    ]),
+    ...['L', 'L !== undefined'].map((test) => `const L = T.get(K); if (${test}) L.push(V); else T.set(K, [V])`),
+    ...['!L', 'L === undefined'].flatMap((test) => [
+      `const L = T.get(K); if (${test}) T.set(K, [V]); else L.push(V)`,
+      `let L = T.get(K); if (${test}) { L = []; T.set(K, L) } L.push(V)`,
+      `let L = T.get(K); if (${test}) T.set(K, L = []); L.push(V)`,
+    ]),
+  ]),
+  ...forms('map', 'map', ['T.set(K, V)']),
+  ...forms('histogram', '', additions('T[K]')),
+  ...forms('tally', 'record', orZero('T[K]').map((read) => `T[K] = ${read} + V`)),
+  ...forms('group', 'record', ['(T[K] ??= []).push(V)', '(T[K] ||= []).push(V)', 'if (!T[K]) T[K] = []; T[K].push(V)']),
+  ...forms('map', 'record', ['T[K] = V']),
+];

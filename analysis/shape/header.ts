@@ -1,0 +1,200 @@
+/** Reads what a loop runs over. */
+import ts from 'typescript';
+import type { Codebase } from '../code/codebase';
+import { constantOf } from '../code/numbers';
+import { type Sort, sortOf } from '../code/sorts';
+import {
+  bare,
+  contains,
+  type InlineFunction,
+  isIncrement,
+  isInlineFunction,
+  isPlainAssignment,
+  methodCall,
+  operandsOf,
+  siblingsOf,
+  statementsOf,
+} from '../code/syntax';
+import type { Finding } from '../reasons';
+import type { LoopNode } from './loops';
+import { advanceOf, isSteady, repeatsIn, type Step, stepOf } from './steps';
+
+const Kind = ts.SyntaxKind;
+
+export type Comparison = '<' | '<=' | '>' | '>=';
+const MIRRORED: Record<string, Comparison | undefined> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
+
+/** A variable and the value that the loop's header, or the statement before it, starts it with. */
+export interface Start {
+  readonly name: ts.Identifier;
+  readonly value: ts.Expression;
+  readonly node: ts.Node;
+}
+
+export interface CountedHeader {
+  readonly kind: 'counted';
+  readonly loop: ts.ForStatement | ts.WhileStatement;
+  readonly index: ts.Identifier;
+  readonly symbol: ts.Symbol;
+  readonly from: ts.Expression;
+  /** -1 in `for (let i = n; i--; )`, whose first index is one below `from`. */
+  readonly shift: 0 | -1;
+  readonly comparison: Comparison;
+  /** Undefined means zero. */
+  readonly bound: ts.Expression | undefined;
+  readonly step: Step;
+  /** The statement that ends a `while` body by moving the index. */
+  readonly stepStatement: ts.Statement | undefined;
+  /** The statement before the loop whose only job is to start the index. */
+  readonly setup: ts.Statement | undefined;
+  /** What else the header starts: `n = xs.length`, `offset = 0`. */
+  readonly starts: readonly Start[];
+  /** What else it moves. */
+  readonly otherSteps: readonly Step[];
+}
+
+interface Source {
+  readonly source: ts.Expression;
+  readonly sort: Sort;
+}
+
+export interface ItemsHeader extends Source {
+  readonly kind: 'items';
+  readonly loop: ts.ForOfStatement;
+  /** The method called on `source` to get the items, if any. */
+  readonly view: 'keys' | 'values' | 'entries' | undefined;
+  readonly binding: ts.BindingName;
+}
+
+export interface CallbackHeader extends Source {
+  readonly kind: 'callback';
+  readonly loop: ts.CallExpression;
+  readonly method: 'forEach' | 'map';
+  readonly callback: ts.Expression;
+}
+
+export type Header = CountedHeader | ItemsHeader | CallbackHeader;
+
+export function inlineCallback(header: Header): InlineFunction | undefined {
+  const callback = header.kind === 'callback' ? bare(header.callback) : undefined;
+  return callback && isInlineFunction(callback) ? callback : undefined;
+}
+
+/** The code that one iteration runs. */
+export function bodyOf(header: Header): ts.Node {
+  return header.kind === 'callback' ? (inlineCallback(header)?.body ?? header.callback) : header.loop.statement;
+}
+
+function startsIn(node: ts.Node | undefined): Start[] | undefined {
+  if (!node) return [];
+  const parts = ts.isVariableDeclarationList(node) ? node.declarations : operandsOf(node as ts.Expression, Kind.CommaToken);
+  const starts = parts.flatMap((part) => {
+    const [name, value] = ts.isVariableDeclaration(part) ? [part.name, part.initializer] : isPlainAssignment(part) ? [part.left, part.right] : [];
+    return name && value && ts.isIdentifier(name) ? [{ name, value, node: part }] : [];
+  });
+  return starts.length === parts.length ? starts : undefined;
+}
+
+function setupBefore(code: Codebase, loop: ts.Statement, symbol: ts.Symbol): [ts.Statement, Start] | undefined {
+  const siblings = siblingsOf(loop);
+  const previous = siblings?.[siblings.indexOf(loop) - 1];
+  if (!previous || !(ts.isVariableStatement(previous) || ts.isExpressionStatement(previous))) return undefined;
+  const [start, another] = startsIn(ts.isVariableStatement(previous) ? previous.declarationList : previous.expression) ?? [];
+  if (!start || another || code.symbolOf(start.name) !== symbol) return undefined;
+  const isNeededLater = ts.isVariableStatement(previous) && !code.referencesTo(symbol).every((use) => contains(loop, use));
+  return isNeededLater ? undefined : [previous, start];
+}
+
+type Test = Pick<CountedHeader, 'comparison' | 'bound' | 'shift' | 'step'>;
+
+/** `i--` and `i-- > 0` both test and move. */
+function countdownIn(code: Codebase, condition: ts.Expression): Test | undefined {
+  const isCompared = ts.isBinaryExpression(condition) && condition.operatorToken.kind === Kind.GreaterThanToken;
+  const moved = isCompared ? bare(condition.left) : condition;
+  const step = isIncrement(moved) && ts.isPostfixUnaryExpression(moved) ? stepOf(code, moved) : undefined;
+  return step?.size === -1 ? { comparison: '>=', bound: isCompared ? condition.right : undefined, shift: -1, step } : undefined;
+}
+
+function testIn(code: Codebase, condition: ts.Expression, steps: readonly Step[]): Test | undefined {
+  if (!ts.isBinaryExpression(condition)) return undefined;
+  const operator = condition.operatorToken.getText();
+  const mirrored = MIRRORED[operator];
+  for (const step of mirrored ? steps : []) {
+    const symbol = code.symbolOf(step.variable);
+    if (code.variableOf(condition.left) === symbol) return { comparison: operator as Comparison, bound: condition.right, shift: 0, step };
+    if (mirrored && code.variableOf(condition.right) === symbol) return { comparison: mirrored, bound: condition.left, shift: 0, step };
+  }
+  return undefined;
+}
+
+function countedHeader(code: Codebase, loop: ts.ForStatement | ts.WhileStatement): CountedHeader | Finding {
+  const notCounted: Finding = { code: 'not-counted', node: loop };
+  const isFor = ts.isForStatement(loop);
+  const condition = isFor ? loop.condition : loop.expression;
+  const starts = startsIn(isFor ? loop.initializer : undefined);
+  const moves = isFor && loop.incrementor ? operandsOf(loop.incrementor, Kind.CommaToken) : [];
+  const steps = moves.flatMap((move) => stepOf(code, move) ?? []);
+  if (!condition || !starts || steps.length < moves.length) return notCounted;
+
+  const last = moves.length === 0 ? statementsOf(loop.statement).at(-1) : undefined;
+  const lastStep = last && ts.isExpressionStatement(last) ? stepOf(code, last.expression) : undefined;
+  const test = countdownIn(code, bare(condition)) ?? testIn(code, bare(condition), lastStep ? [lastStep] : steps);
+  const symbol = test && code.symbolOf(test.step.variable);
+  if (!test || !symbol) return notCounted;
+
+  const { step, comparison, bound } = test;
+  const changed = code.writesTo(symbol).find((write) => write !== step.variable && repeatsIn(loop, write));
+  if (changed) return { code: 'index-changed', node: changed };
+  const isForward = step.size * (step.factors.length === 0 ? 1 : (constantOf(code, step.factors[0]) ?? 1)) > 0;
+  const stepsEvenly = step.factors.every((factor) => isSteady(code, factor, loop));
+  const boundUsesIndex = bound && code.referencesTo(symbol).some((use) => contains(bound, use));
+  if (step.size === 0 || isForward !== comparison.startsWith('<') || !stepsEvenly || boundUsesIndex) return notCounted;
+  // A `continue` would skip the step at the end of a `while` body.
+  if (step === lastStep && !advanceOf(code, symbol, loop)) return notCounted;
+
+  const own = starts.find(({ name }) => code.symbolOf(name) === symbol);
+  const [setup, before] = (starts.length === 0 && setupBefore(code, loop, symbol)) || [];
+  return {
+    kind: 'counted',
+    loop,
+    index: step.variable,
+    symbol,
+    from: (own ?? before)?.value ?? step.variable,
+    ...test,
+    stepStatement: step === lastStep ? last : undefined,
+    setup,
+    starts: starts.filter((start) => start !== own),
+    otherSteps: steps.filter((each) => each !== step),
+  };
+}
+
+function itemsHeader(code: Codebase, loop: ts.ForOfStatement): ItemsHeader | Finding {
+  if (loop.awaitModifier) return { code: 'suspends', node: loop.awaitModifier };
+  const { initializer } = loop;
+  const binding = ts.isVariableDeclarationList(initializer) ? initializer.declarations.at(0)?.name : initializer;
+  if (!binding || (binding === initializer && !ts.isIdentifier(binding))) {
+    return { code: 'no-rewrite', node: initializer, name: 'a loop that assigns to a pattern or a property' };
+  }
+  const call = methodCall(bare(loop.expression));
+  const isView = call?.args.length === 0 && ['array', 'typed', 'map', 'set'].includes(sortOf(code, call.receiver));
+  const view = isView ? (['keys', 'values', 'entries'] as const).find((name) => name === call.name) : undefined;
+  const source = call && view ? call.receiver : loop.expression;
+  return { kind: 'items', loop, source, sort: sortOf(code, source), view, binding: binding as ts.BindingName };
+}
+
+function callbackHeader(code: Codebase, loop: ts.CallExpression): CallbackHeader | Finding {
+  const { expression: source, name } = bare(loop.expression) as ts.PropertyAccessExpression;
+  if (loop.arguments.length > 1) return { code: 'no-rewrite', node: loop.arguments[1], name: 'a call that passes `thisArg`' };
+  if (ts.isOptionalChain(loop)) return { code: 'no-rewrite', node: name, name: 'a call through `?.`' };
+  const method = name.text === 'map' ? 'map' : 'forEach';
+  return { kind: 'callback', loop, source, sort: sortOf(code, source), method, callback: loop.arguments[0] };
+}
+
+/** The header, or why the loop has none that could run in parallel. */
+export function readHeader(code: Codebase, loop: LoopNode): Header | Finding {
+  if (ts.isCallExpression(loop)) return callbackHeader(code, loop);
+  if (ts.isForOfStatement(loop)) return itemsHeader(code, loop);
+  if (ts.isForStatement(loop) || ts.isWhileStatement(loop)) return countedHeader(code, loop);
+  if (ts.isDoStatement(loop)) return { code: 'not-counted', node: loop };
+  return { code: 'no-rewrite', node: loop, name: '`for…in`, unlike `for…of` over `Object.keys`,' };
+}

@@ -1,0 +1,61 @@
+/** Finds the loops of a file: statements, `forEach` and `map` calls, and calls of `Parallel`. */
+import ts from 'typescript';
+import type { Codebase } from '../code/codebase';
+import { sortOf } from '../code/sorts';
+import { bare, descendants, isLoopStatement, methodCall } from '../code/syntax';
+
+export const RUNTIME_PACKAGE = 'looplane-runtime';
+
+export type LoopNode = ts.IterationStatement | ts.CallExpression;
+export type ParallelMethod = 'for' | 'forEach' | 'map';
+
+/** `require('looplane-runtime')` */
+export function requiresRuntime(node: ts.Node | undefined): boolean {
+  if (!node || !ts.isCallExpression(node) || node.expression.getText() !== 'require') return false;
+  const [name] = node.arguments;
+  return name !== undefined && ts.isStringLiteralLike(name) && name.text === RUNTIME_PACKAGE;
+}
+
+function comesFromRuntime(declaration: ts.Node): boolean {
+  const holder = ts.findAncestor(declaration, (node) => ts.isImportDeclaration(node) || ts.isVariableDeclaration(node));
+  if (holder && ts.isVariableDeclaration(holder)) return requiresRuntime(holder.initializer);
+  return holder !== undefined && ts.isImportDeclaration(holder) && holder.moduleSpecifier.getText().slice(1, -1) === RUNTIME_PACKAGE;
+}
+
+/** It goes by the import, so that it works before the runtime is installed. */
+function namesParallel(code: Codebase, expression: ts.Expression): boolean {
+  const node = bare(expression);
+  const isQualified = ts.isPropertyAccessExpression(node) && node.name.text === 'Parallel';
+  const name = isQualified ? node.expression : node;
+  const [declaration] = (ts.isIdentifier(name) && code.checker.getSymbolAtLocation(name)?.declarations) || [];
+  if (!declaration || !comesFromRuntime(declaration)) return false;
+  const isNamed = ts.isImportSpecifier(declaration) || ts.isBindingElement(declaration);
+  return isNamed ? (declaration.propertyName ?? declaration.name).getText() === 'Parallel' : isQualified;
+}
+
+export function parallelMethodOf(code: Codebase, node: ts.Node): ParallelMethod | undefined {
+  const call = methodCall(node);
+  if (call?.name !== 'for' && call?.name !== 'forEach' && call?.name !== 'map') return undefined;
+  return namesParallel(code, call.receiver) ? call.name : undefined;
+}
+
+function isLoopCall(code: Codebase, node: ts.Node): node is ts.CallExpression {
+  const call = methodCall(node);
+  if ((call?.name !== 'forEach' && call?.name !== 'map') || call.args.length === 0) return false;
+  return sortOf(code, call.receiver) !== 'object' && !parallelMethodOf(code, node);
+}
+
+/** In source order, so a loop comes before those inside it. */
+export function findLoops(code: Codebase, file: ts.SourceFile): { loops: LoopNode[]; parallelCalls: ts.CallExpression[] } {
+  const nodes = descendants(file);
+  return {
+    loops: nodes.filter((node) => isLoopStatement(node) || isLoopCall(code, node)),
+    parallelCalls: nodes.filter((node): node is ts.CallExpression => parallelMethodOf(code, node) !== undefined),
+  };
+}
+
+/** The word that stands for the loop: its keyword, or the method's name. */
+export function keywordOf(loop: LoopNode): ts.Node {
+  if (!ts.isCallExpression(loop)) return loop.getFirstToken() ?? loop;
+  return (bare(loop.expression) as ts.PropertyAccessExpression).name;
+}
