@@ -30,6 +30,9 @@ function show(value: unknown): string {
   return typeof value === 'object' && value !== null ? 'an object' : String(value);
 }
 
+const needsAsyncLoop = (method: Method): string =>
+  `needs Parallel.${method}Async, which is not available in this version. Use a plain loop with await, or Promise.all.`;
+
 export function checkBound(name: string, value: unknown): number {
   if (typeof value !== 'number') {
     throw new TypeError(`Parallel.for takes two numbers or two bigints, but \`${name}\` is ${show(value)}.`);
@@ -41,14 +44,12 @@ export function checkBound(name: string, value: unknown): number {
 export function checkSource(method: Method, source: unknown): Iterable<unknown> {
   const iterable = source as Partial<Iterable<unknown> & AsyncIterable<unknown>> | null | undefined;
   if (typeof iterable?.[Symbol.iterator] === 'function') return source as Iterable<unknown>;
-  const hint = iterable?.[Symbol.asyncIterator] ? ` An async iterable needs Parallel.${method}Async.` : '';
+  const hint = iterable?.[Symbol.asyncIterator] ? ` An async iterable ${needsAsyncLoop(method)}` : '';
   throw new TypeError(`Parallel.${method} takes an iterable, not ${show(source)}.${hint}`);
 }
 
 export function asyncBodyError(method: Method): TypeError {
-  return new TypeError(
-    `Parallel.${method} is synchronous and cannot await an async body. That is the job of Parallel.${method}Async.`,
-  );
+  return new TypeError(`Parallel.${method} is synchronous. An async body ${needsAsyncLoop(method)}`);
 }
 
 export function checkFunction(method: Method, name: string, value: unknown): Callback {

@@ -44,7 +44,8 @@ export interface Contents {
 const NONE: readonly never[] = [];
 export const NO_CONTENTS: Contents = { prototype: null, lock: 0, keys: NONE, flags: NONE, values: NONE, items: NONE };
 
-export const isIndex = (key: PropertyKey): boolean => typeof key === 'string' && String(Number(key) >>> 0) === key;
+export const isIndex = (key: PropertyKey): boolean =>
+  typeof key === 'string' && key.charCodeAt(0) <= 57 && String((Number(key) >>> 0) % (2 ** 32 - 1)) === key;
 
 /** From Node 22 a captured stack is a native accessor, which is read as the text that it stands for. */
 export function readProperty(object: object, key: PropertyKey): { value: unknown; flags: number } {
@@ -112,7 +113,7 @@ function namedKeysOf(list: ArrayLike<unknown>, kind: 'array' | 'view'): Property
   return Reflect.ownKeys(list).filter((key) => !isIndex(key) && !(kind === 'array' && key === 'length'));
 }
 
-function keysOf(object: object, kind: Kind): PropertyKey[] {
+export function keysOf(object: object, kind: Kind): PropertyKey[] {
   if (kind === 'array' || kind === 'view') return namedKeysOf(object as ArrayLike<unknown>, kind);
   const keys = Reflect.ownKeys(object);
   if (kind === 'encoder' || kind === 'decoder' || kind === 'exception')

@@ -1,9 +1,10 @@
 /** The `disjoint` guard: whether any object, or any byte, can be reached twice from some values. */
 import { types } from 'node:util';
 import type { Budget } from './budget';
-import { Accessor, readContents } from './contents';
+import { builtinPathOf } from './builtins';
+import { Accessor, keysOf, readContents } from './contents';
 import { viewParts } from './graph';
-import { kindOf } from './kinds';
+import { isClassPrototype, kindOf } from './kinds';
 import type { Trail } from './obstacle';
 
 const GUARDED: Trail = { parent: undefined, step: 'disjoint' };
@@ -15,8 +16,9 @@ function anyOverlap(extents: Extent[]): boolean {
   return sorted.some(([start], index) => index > 0 && start < sorted[index - 1][1]);
 }
 
-/** Functions and prototypes are code, which any number of values may have in common. */
+/** Functions and classes are code, which any number of values may have in common. A getter may return anything. */
 export function sharesMemory(values: readonly unknown[], budget: Budget): boolean {
+  if (values.length === 0) return false;
   const seen = new Set<object>();
   const extents = new Map<object, Extent[]>();
   const noteBytes = (buffer: object, start: number, length: number): void => {
@@ -24,22 +26,34 @@ export function sharesMemory(values: readonly unknown[], budget: Budget): boolea
     extents.set(buffer, list);
     list.push([start, start + length]);
   };
-  const pending = [...values];
-  while (pending.length > 0) {
-    const value = pending.pop();
-    if (typeof value !== 'object' || value === null || Accessor.is(value)) continue;
-    if (seen.has(value)) return true;
+  const pending: object[] = [];
+  const follow = (list: readonly unknown[]): void => {
+    for (let index = 0; index < list.length; index++) {
+      const each = list[index];
+      if (typeof each === 'object' && each !== null) pending.push(each);
+    }
+  };
+
+  follow(values);
+  for (let value = pending.pop(); value; value = pending.pop()) {
+    if (seen.has(value) || Accessor.is(value)) return true;
     seen.add(value);
     budget.spend('objects', 0.3);
-    if (ArrayBuffer.isView(value)) {
+    const kind = kindOf(value, GUARDED);
+    if (kind === 'view') {
       const [, buffer, start, length] = viewParts(value);
       noteBytes(buffer, start, length);
     } else if (types.isAnyArrayBuffer(value)) noteBytes(value, 0, value.byteLength);
-    else {
-      if (Array.isArray(value)) budget.spend('values', value.length * 0.3);
-      const { values: properties, items } = readContents(value, kindOf(value, GUARDED), GUARDED);
-      for (const list of [properties, items]) for (const each of list) if (typeof each === 'object') pending.push(each);
+    else if (Array.isArray(value)) {
+      budget.spend('values', value.length * 0.05);
+      follow(value);
     }
+    // An array's elements have been read in place, which is quicker than copying them.
+    const contents = readContents(value, kind === 'array' ? 'object' : kind, GUARDED, keysOf(value, kind));
+    follow(contents.values);
+    follow(contents.items);
+    const { prototype } = contents;
+    if (prototype && !builtinPathOf(prototype) && !isClassPrototype(prototype)) pending.push(prototype);
   }
   return [...extents.values()].some(anyOverlap);
 }

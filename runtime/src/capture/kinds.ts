@@ -17,7 +17,7 @@ type Lineage = { readonly kind: Kind; readonly isTrue: (value: object) => boolea
 const always = (): boolean => true;
 const ORDINARY: Lineage = { kind: 'object', isTrue: always };
 
-const isClassPrototype = (value: object): boolean =>
+export const isClassPrototype = (value: object): boolean =>
   (Object.getOwnPropertyDescriptor(value, 'constructor')?.value as { prototype?: unknown } | undefined)?.prototype ===
   value;
 const isInstance = (value: object): boolean => !isClassPrototype(value);
@@ -43,7 +43,7 @@ function builtinLineage(path: readonly string[]): Lineage {
   if (Object.hasOwn(BY_CONSTRUCTOR, name)) return BY_CONSTRUCTOR[name];
   if (name.endsWith('Error')) return { kind: 'error', isTrue: types.isNativeError };
   if (/Array$|^Buffer$|^DataView$/.test(name)) return { kind: 'view', isTrue: (value) => ArrayBuffer.isView(value) };
-  const what = name.replace(/^node:/, '').replace(/Function$/, '');
+  const what = name === 'node:events' ? 'EventEmitter' : name.replace(/^node:|Function$/g, '');
   return {
     problem: `is ${/^[AEIO]/i.test(what) ? 'an' : 'a'} ${what}, whose state cannot be copied to another thread. Make it inside the body, or pass plain data`,
   };

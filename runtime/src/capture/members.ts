@@ -33,7 +33,7 @@ function membersOf(demand: Demand, { constants }: Reach): { members: Member[]; i
 const mayUseThis = (fn: unknown): boolean => typeof fn === 'function' && (factsOf(fn)?.usesThis ?? true);
 
 const isModuleLike = (value: object): boolean =>
-  readProperty(value, '__esModule').value === true || readProperty(value, Symbol.toStringTag).value === 'Module';
+  Object.hasOwn(value, '__esModule') || readProperty(value, Symbol.toStringTag).value === 'Module';
 
 /** Whether using this member can lead to the rest of its owner. */
 function exposesOwner(owner: object, [key, demand]: Member): boolean {

@@ -9,6 +9,7 @@ import type { FunctionPlan } from './compile';
 import { readContents } from './contents';
 import { adoptEnvironment, checkEnvironmentKept } from './environment';
 import { Graph, type GraphRules, viewParts } from './graph';
+import { CELLS_PER_ADDITION, KeyLog } from './key-order';
 import type { Kind } from './kinds';
 import { type Acquaintance, portableError } from './lane-errors';
 import { obstacleAt, type Trail } from './obstacle';
@@ -17,8 +18,8 @@ import { countTowardsCollection } from './shared-memory';
 import { type Tape, writeTape } from './tape';
 
 /**
- * The tape's lists: the values given to `pack`; the changed buffers, each followed by its new bytes; the changed
- * objects; then one list of changes for each of those objects.
+ * The tape's lists: the values given to `pack`; the changed buffers, each followed by its new bytes; the key
+ * log; the changed objects; then one list of changes for each of those objects.
  */
 export interface Results {
   readonly tape: Tape;
@@ -33,6 +34,7 @@ const RESULT: Trail = { parent: undefined, step: '(captured object)' };
 
 export class Unpacked {
   readonly roots: readonly unknown[];
+  readonly keyLog: KeyLog;
   private readonly nodes: readonly RebuiltNode[];
   private readonly watched: readonly RebuiltNode[];
   private ids: Map<unknown, number> | undefined;
@@ -43,6 +45,7 @@ export class Unpacked {
     const { nodes, lists } = rebuild(parcel.tape, parcel.memory);
     this.nodes = nodes;
     [this.roots] = lists;
+    this.keyLog = new KeyLog(nodes);
     this.watched = nodes
       .filter(({ tracked, kind }) => tracked && kind !== 'builtin' && kind !== 'symbol')
       .map((node) =>
@@ -138,6 +141,8 @@ export class Unpacked {
         if (typeof after !== 'number') graph.add(after, false, owner, stepOf(changes[at], changes[at + 1]));
       }
     }
+    const { additions } = this.keyLog;
+    for (let at = 2; at < additions.length; at += CELLS_PER_ADDITION) graph.add(additions[at], false, RESULT, 'key');
     for (const value of values) graph.add(value, false, undefined, '(result)');
     graph.drain();
     const { costMs } = budget;
@@ -145,6 +150,6 @@ export class Unpacked {
     graph.drain();
 
     const memory = packBuffers(graph.nodes, (size) => new ArrayBuffer(size));
-    return { tape: writeTape(graph, [values, buffers, targets, ...changeLists]), memory, costMs };
+    return { tape: writeTape(graph, [values, buffers, additions, targets, ...changeLists]), memory, costMs };
   }
 }

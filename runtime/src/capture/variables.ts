@@ -42,9 +42,10 @@ function homeOf(scriptId: string, { description }: Scope, text: string, name: st
 /** Vitest hands out an installed package through a Proxy that only forwards, so it can be read through. */
 function seeThrough(name: string, value: unknown, { members, byVariable, whole }: Demand): unknown {
   const isForwarder = /^__vi(te_ssr)?_import_\d+__$/.test(name) && isObject(value) && types.isProxy(value);
-  if (!isForwarder || whole || byVariable.size > 0) return value;
-  const exports = [...members.keys()].map((key): [PropertyKey, unknown] => [key, Reflect.get(value, key)]);
-  return { __esModule: true, ...Object.fromEntries(exports) };
+  if (!isForwarder) return value;
+  const keys = [...(whole || byVariable.size > 0 ? Object.keys(value) : []), ...members.keys()];
+  const exports = keys.map((key): [PropertyKey, unknown] => [key, Reflect.get(value, key)]);
+  return Object.defineProperty(Object.fromEntries(exports), '__esModule', { value: true });
 }
 
 /**

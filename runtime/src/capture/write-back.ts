@@ -12,6 +12,7 @@ import { relocateStacks } from './stacks';
 export interface Arrived {
   readonly values: readonly unknown[];
   readonly buffers: readonly unknown[];
+  readonly additions: readonly unknown[];
   readonly targets: readonly object[];
   readonly changeLists: readonly (readonly unknown[])[];
 }
@@ -21,8 +22,8 @@ export function receive({ tape, memory }: Results, capture: Capture): Arrived {
   const { nodes, lists } = rebuild(tape, memory, capture.nodes.length, (id) => capture.nodes[id].value);
   const errors = nodes.filter(({ contents }) => contents.keys.includes('stack')).map(({ value }) => value);
   relocateStacks(errors, capture.functionsByTextId);
-  const [values, buffers, targets, ...changeLists] = lists;
-  return { values, buffers, targets: targets as object[], changeLists };
+  const [values, buffers, additions, targets, ...changeLists] = lists;
+  return { values, buffers, additions, targets: targets as object[], changeLists };
 }
 
 /** A lane names a captured object as `#id#`, since only the caller knows how it was reached. */

@@ -40,7 +40,7 @@ class Loop {
   private fallback: string | undefined;
   private readonly mayUseLanes: boolean;
   private end: number;
-  /** Errors from the source's `return` and from `localFinally`, which belong to no iteration. */
+  /** An error from the source's `return`, which belongs to no iteration. */
   private readonly lateErrors: unknown[] = [];
 
   constructor(
@@ -72,7 +72,7 @@ class Loop {
     try {
       for (let batch = this.pull(); batch; batch = this.pull()) this.runBatch(batch);
     } finally {
-      this.attempt(() => this.source.close());
+      this.closeSource();
       runner.endRun();
       this.fold();
       this.pacer.finish(runner.iterations + this.otherIterations);
@@ -148,12 +148,30 @@ class Loop {
     if (locals.length === 0) return;
     this.runner.locals = [];
     const { localFinally } = this.callbacks;
-    for (const { value } of locals.sort(byPosition)) this.attempt(() => localFinally?.(value));
+    let lastFolded = this.settings.firstErrorOnly ? (this.countedFailures().at(0)?.at ?? Infinity) : Infinity;
+    for (const { at, value } of locals.sort(byPosition)) {
+      // The plain loop would never have reached what lies above its first error.
+      if (at > lastFolded) return;
+      try {
+        localFinally?.(value);
+      } catch (error) {
+        this.runner.fail(at, error);
+        if (this.settings.firstErrorOnly) lastFolded = at;
+      }
+    }
   };
 
-  private attempt(step: () => void): void {
+  /** The errors that the loop will report, in index order. */
+  private countedFailures(): Placed[] {
+    const { failures, control } = this.runner;
+    if (failures.length === 0) return failures;
+    const lastCounted = this.settings.firstErrorOnly ? (control.lowestBreak ?? Infinity) : Infinity;
+    return failures.filter(({ at }) => at <= lastCounted).sort(byPosition);
+  }
+
+  private closeSource(): void {
     try {
-      step();
+      this.source.close();
     } catch (error) {
       this.lateErrors.push(error);
       this.runner.control.fail();
@@ -166,9 +184,7 @@ class Loop {
     if (control.alarm === 0 && !runner.noticeCancellation(this.end)) {
       return { isCompleted: true, lowestBreakIteration: undefined };
     }
-    const lastCounted = settings.firstErrorOnly ? (control.lowestBreak ?? Infinity) : Infinity;
-    const failures = runner.failures.filter(({ at }) => at <= lastCounted).sort(byPosition);
-    const errors = [...failures.map(({ value }) => value), ...this.lateErrors];
+    const errors = [...this.countedFailures().map(({ value }) => value), ...this.lateErrors];
     if (errors.length > 0) throw settings.firstErrorOnly ? errors[0] : aggregate(errors);
     // After a body's own error the objects are half-written anyway, and that error says more.
     if (runner.race) throw runner.race;

@@ -16,7 +16,7 @@ export class Crew {
   refusal: string | undefined;
   hasPrinted = false;
 
-  private readonly board: Int32Array;
+  readonly board: Int32Array;
   private readonly ready = new Set<Lane>();
   private readonly gone = new Set<Lane>();
   private held: Output[] = [];
@@ -33,10 +33,6 @@ export class Crew {
     this.board = new Int32Array(job.board);
     this.board[BOARD.nextChunk] = job.isEager ? lanes.length + 1 : 1;
     for (const lane of lanes) lane.post(job);
-  }
-
-  claimChunk(): number {
-    return Atomics.add(this.board, BOARD.nextChunk, 1);
   }
 
   /** Takes in the news, if there is any. Cheap enough to call between chunks. */

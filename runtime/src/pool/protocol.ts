@@ -29,7 +29,7 @@ export const SLOT_BYTES = 512;
 
 /** One job's slots. */
 export const BOARD = {
-  /** The next chunk to claim. Every lane adds to it. */
+  /** The next chunk to claim. A lane claims chunks by moving it on. */
   nextChunk: 0,
   /** Set to 1 by the caller when lanes that are `ready` may go on. */
   gate: 1,

@@ -4,6 +4,7 @@ import { Budget, TooCostly } from '../capture/budget';
 import { refreshBuiltins } from '../capture/builtins';
 import { type Capture, capture } from '../capture/capture';
 import { sharesMemory } from '../capture/disjoint';
+import { KeyLog, restoreKeyOrder } from '../capture/key-order';
 import { now } from '../clock';
 import { messageOf, ParallelCaptureError } from '../errors';
 import { blockedBy, type Fallback, inOrder, nesting, type RoundOutcome, type RoundRequest } from '../loop/engine';
@@ -12,6 +13,7 @@ import { Crew } from './crew';
 import type { Lane, Pool } from './pool';
 import { BOARD, type Job } from './protocol';
 import { settle } from './settle';
+import { Share } from './share';
 
 /** In `auto` mode a chunk is at least this much work, so that claiming it and folding its local do not show. */
 const LEAST_CHUNK_MS = 0.03;
@@ -42,8 +44,6 @@ class Round {
   private readonly bounds: number[];
   private readonly otherLanes: number;
   private readonly isEager: boolean;
-  /** For each chunk that the caller took, the first position that it did not run. */
-  private readonly ownChunks = new Map<number, number>();
   private workMs = 0;
 
   constructor(
@@ -59,23 +59,28 @@ class Round {
   run(): RoundOutcome {
     const { request } = this;
     const to = this.bounds[this.bounds.length - 1];
+    const startedAt = now();
     if (this.otherLanes === 0) {
-      this.workAlone();
-      return { to, lanes: [], iterations: 0, workMs: this.workMs, overheadMs: 0 };
+      request.runner.run(request.from, to);
+      return { to, lanes: [], iterations: 0, workMs: now() - startedAt, overheadMs: 0 };
     }
 
-    const startedAt = now();
     const lanes = this.pool.take(this.otherLanes);
     const captured = lanes.length === 0 ? this.poolFailure() : pack(request, this.otherLanes);
     if ('reason' in captured) return inOrder(request.from, captured, now() - startedAt);
     const crew = this.gather(lanes, captured);
     if ('reason' in crew) return inOrder(request.from, crew, now() - startedAt);
 
-    this.workBeside(crew);
-    const unusable = settle(request, crew, captured);
+    const keyLog = new KeyLog(captured.nodes);
+    const share = new Share(request.runner, keyLog, this.bounds, this.plan.lanes);
+    this.workBeside(crew, share);
+    const unusable = settle(request, crew, captured, keyLog);
     if (unusable) {
       request.runner.forgetOtherLanes();
-      this.workAlone();
+      const redoneAt = now();
+      share.runRest();
+      this.workMs += now() - redoneAt;
+      restoreKeyOrder([keyLog.additions]);
     }
     const reports = unusable ? [] : [...crew.reports].filter(([, { iterations }]) => iterations > 0);
     const gaveUp = reports.some(([, report]) => report.gaveUp);
@@ -129,29 +134,13 @@ class Round {
     return new Crew(this.pool, lanes, job, runner.control, isRepeatable);
   }
 
-  /** Runs, in order, all of the round that the caller has not run yet. */
-  private workAlone(): void {
-    const { bounds } = this;
-    const startedAt = now();
-    for (let chunk = 0; chunk < bounds.length - 1; chunk++) {
-      this.request.runner.run(this.ownChunks.get(chunk) ?? bounds[chunk], bounds[chunk + 1]);
-    }
-    this.workMs += now() - startedAt;
-  }
-
-  private workBeside(crew: Crew): void {
+  private workBeside(crew: Crew, share: Share): void {
     const { runner } = this.request;
-    const { bounds } = this;
     const startedAt = now();
     nesting.lanesAreTaken = true;
     runner.onPoll = crew.poll;
     try {
-      for (let chunk = 0; chunk < bounds.length - 1; chunk = crew.claimChunk()) {
-        const reached = runner.run(bounds[chunk], bounds[chunk + 1]);
-        this.ownChunks.set(chunk, reached);
-        if (reached < bounds[chunk + 1]) break;
-        crew.poll();
-      }
+      for (let goesOn = share.runChunk(0); goesOn; goesOn = share.runNext(crew.board)) crew.poll();
     } finally {
       this.workMs = now() - startedAt;
       runner.onPoll = undefined;

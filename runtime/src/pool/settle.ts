@@ -4,6 +4,7 @@
  * their part again.
  */
 import type { Capture } from '../capture/capture';
+import { type KeyLog, restoreKeyOrder } from '../capture/key-order';
 import type { Results } from '../capture/results';
 import { nameCaptured, receive, writeBackBytes, writeBackObjects } from '../capture/write-back';
 import { aggregate, ParallelCaptureError } from '../errors';
@@ -19,7 +20,12 @@ function absorb(runner: Runner, { localsAt, failuresAt, recording }: Report, val
 }
 
 /** Takes in the lanes' work, or returns why it was thrown away and must be done again. Throws if neither can be. */
-export function settle({ runner, settings }: RoundRequest, crew: Crew, captured: Capture): Error | undefined {
+export function settle(
+  { runner, settings }: RoundRequest,
+  crew: Crew,
+  captured: Capture,
+  keyLog: KeyLog,
+): Error | undefined {
   const mergedFrom = runner.recorder?.now() ?? 0;
   const isForced = settings.mode === 'force';
   const reports = [...crew.reports.values()];
@@ -34,6 +40,7 @@ export function settle({ runner, settings }: RoundRequest, crew: Crew, captured:
   crew.print();
   if (!unusable) {
     runner.race = writeBackObjects(captured, arrivals);
+    restoreKeyOrder([keyLog, ...arrivals].map(({ additions }) => additions));
     if (runner.race) runner.control.halt();
     reports.forEach((report, index) => absorb(runner, report, arrivals[index].values));
   }

@@ -11,6 +11,7 @@ import { siteOf } from '../loop/site';
 import { Recorder } from '../loop/trace';
 import { chunkBounds } from './chunks';
 import { BOARD, type Job, type News, SEAT } from './protocol';
+import { Share } from './share';
 
 /** A lane's copies are dropped when the job ends, so work that a body leaves for later would be lost. */
 const DEFERRED_WORK = /^(PROMISE|Timeout|Immediate|Microtask|FSREQ.*|.*WRAP|WORKER)$/;
@@ -82,7 +83,7 @@ export function workShift(job: Job, lane: number, send: (news: News) => void): b
     return true;
   }
   const runner = makeRunner(job, lane, unpacked, recorder);
-  const bounds = chunkBounds(job.plan);
+  const share = new Share(runner, unpacked.keyLog, chunkBounds(job.plan), job.plan.lanes);
   recorder?.overhead('shipping', unpackedFrom);
   let trialAfterMs = job.isEager ? Infinity : Math.max(TRIAL_AFTER_MS, 2 * (now() - arrivedAt));
   if (job.isEager) {
@@ -94,15 +95,13 @@ export function workShift(job: Job, lane: number, send: (news: News) => void): b
   const startedAt = now();
   let gaveUp = false;
   watchDeferredWork.enable();
-  let chunk = job.isEager ? lane : Atomics.add(board, BOARD.nextChunk, 1);
-  while (chunk < bounds.length - 1 && runner.run(bounds[chunk], bounds[chunk + 1]) === bounds[chunk + 1]) {
+  for (let goesOn = !job.isEager || share.runChunk(lane); goesOn; goesOn = share.runNext(board)) {
     if (now() - startedAt > trialAfterMs) {
       trialAfterMs = Infinity;
       const workMs = now() - startedAt;
       const trial = pack(unpacked, runner);
       if ((gaveUp = typeof trial === 'string' || trial.costMs > workMs * MOST_RETURN_COST_PER_WORK)) break;
     }
-    chunk = Atomics.add(board, BOARD.nextChunk, 1);
   }
   watchDeferredWork.disable();
 

@@ -1,0 +1,68 @@
+/** One lane's share of a round's chunks. The caller and the other lanes all claim theirs through this class. */
+import type { KeyLog } from '../capture/key-order';
+import { now } from '../clock';
+import type { Runner } from '../loop/runner';
+import { BOARD } from './protocol';
+
+/** A lane works this many times as long as it spends on its key log, by claiming several chunks at once. */
+const WORK_PER_MARK = 10;
+const NEGLIGIBLE_MARK_MS = 0.002;
+
+export class Share {
+  /** The stretches that this lane has run, in order, as pairs of a first position and the first one not run. */
+  readonly done: [from: number, to: number][] = [];
+  private leastClaim = 0;
+
+  /** @param bounds Chunk `k` is `[bounds[k], bounds[k + 1])`. */
+  constructor(
+    private readonly runner: Runner,
+    private readonly keyLog: KeyLog,
+    private readonly bounds: readonly number[],
+    private readonly lanes: number,
+  ) {}
+
+  /** False if the loop has ended short of `to`. */
+  run(from: number, to: number): boolean {
+    const { keyLog } = this;
+    const startedAt = keyLog.isIdle ? 0 : now();
+    const reached = this.runner.run(from, to);
+    this.done.push([from, reached]);
+    if (!keyLog.isIdle && reached > from) {
+      const ranAt = now();
+      keyLog.mark(from);
+      const markMs = now() - ranAt;
+      this.leastClaim =
+        markMs < NEGLIGIBLE_MARK_MS ? 0 : ((reached - from) * markMs * WORK_PER_MARK) / (ranAt - startedAt);
+    }
+    return reached === to;
+  }
+
+  runChunk(chunk: number): boolean {
+    return this.run(this.bounds[chunk], this.bounds[chunk + 1]);
+  }
+
+  /** Claims what comes next on the board, and runs it. False if there is nothing more for this lane to do. */
+  runNext(board: Int32Array): boolean {
+    const { bounds } = this;
+    const count = bounds.length - 1;
+    for (;;) {
+      const first = Atomics.load(board, BOARD.nextChunk);
+      if (first >= count) return false;
+      const from = bounds[first];
+      const size = Math.min(this.leastClaim, (bounds[count] - from) / (2 * this.lanes));
+      let end = first + 1;
+      while (end < count && bounds[end + 1] - from <= size) end++;
+      if (Atomics.compareExchange(board, BOARD.nextChunk, first, end) === first) return this.run(from, bounds[end]);
+    }
+  }
+
+  /** Runs, in order, all of the round that this lane has not run yet. */
+  runRest(): void {
+    const end = this.bounds[this.bounds.length - 1];
+    let at = this.bounds[0];
+    for (const [from, to] of [...this.done, [end, end]]) {
+      if (at < from) this.run(at, from);
+      at = to;
+    }
+  }
+}
