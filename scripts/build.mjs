@@ -68,6 +68,13 @@ async function bundle() {
       external: ['vscode'],
       plugins: [sharedCompiler],
     }),
+    build({ ...forNode, entryPoints: { 'profile-child': 'profiler/child/main.ts' } }),
+    build({
+      ...forNode,
+      entryPoints: { 'profile-hooks': 'profiler/child/hooks.ts' },
+      format: 'esm',
+      outExtension: { '.js': '.mjs' },
+    }),
   ]);
   return results.flatMap(({ metafile }) => Object.keys(metafile.inputs).map((input) => join(root, input)));
 }

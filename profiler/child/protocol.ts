@@ -1,0 +1,88 @@
+/** What the profiler and a child process tell each other, through files in a temporary folder. */
+import type { LoopSummary, LoopTrace } from 'looplane-runtime';
+import type { LoopEvent, Notice, Overhead } from '../profile';
+
+export const RUNTIME = 'looplane-runtime';
+
+/** The probe hangs on `Reflect` under this key. A new global would keep any body that reaches the probe off the lanes. */
+export const PROBE_KEY = 'looplane probe';
+
+/** The child ends itself and all that it started when this pipe from the profiler closes. */
+export const LIFELINE_FD = 3;
+
+export interface BuiltModule {
+  readonly format: 'module' | 'commonjs';
+  readonly code: string;
+  /** The specifiers that lead to other built modules, with their paths. */
+  readonly imports: Readonly<Record<string, string>>;
+  /** What ES modules may import from this one, if it is CommonJS. */
+  readonly exportNames: readonly string[];
+}
+
+/** One version of the user's program, as JavaScript under the real paths of its files. */
+export interface Manifest {
+  readonly entry: string;
+  readonly loopFile: string;
+  /** Whether the entry ends in a call to be measured, rather than being the program. */
+  readonly hasCall: boolean;
+  /** Where the runtime is found if the project does not have it. */
+  readonly carriedModules: string;
+  readonly modules: Readonly<Record<string, BuiltModule>>;
+}
+
+export interface Orders {
+  readonly manifestFile: string;
+  readonly reportFile: string;
+  readonly warmsPool: boolean;
+  /** Where to write what the loop made. Without it nothing is read. */
+  readonly snapshotFile?: string;
+  /** The call whose trace to keep, from 1. Without it the run is untraced. */
+  readonly tracedCall?: number;
+  /** How many calls get lanes whether or not they pay. */
+  readonly forcedCalls?: number;
+}
+
+/** The project's own copy of the runtime may be older than the tool, and tell less. */
+export interface Trace extends LoopSummary, Pick<LoopTrace, 'durationMs' | 'range' | 'spans'> {
+  readonly events: readonly LoopEvent[];
+  readonly overheads: readonly (Overhead & { readonly lane: number })[];
+  readonly notices?: readonly Notice[];
+}
+
+export interface Report {
+  readonly node: string;
+  readonly calls: number;
+  readonly totalMs: number;
+  /** The first few thousand calls. */
+  readonly callMs: readonly number[];
+  /** Whether the process ended inside the loop. */
+  readonly endedInLoop: boolean;
+  readonly pool?: { readonly lanes: number; readonly startMs: number };
+  readonly trace?: Trace;
+  /** The uncaught error that ended the program, with its place. */
+  readonly crash?: string;
+}
+
+/** A primitive, or the number of a node. */
+export type Slot = string | number | bigint | boolean | null | undefined | readonly [node: number];
+
+export interface SnapshotNode {
+  /** The class, or all that there is to say of a value without contents. */
+  readonly type: string;
+  /** The steps of a path, such as `.name` or `.get("key")`. Without them, the values are indexed. */
+  readonly steps?: readonly string[];
+  readonly values: ArrayLike<Slot>;
+}
+
+/** What one call of the loop left behind. Node 0 has a step for each output. It is flat, so depth costs no stack. */
+export interface Snapshot {
+  readonly call: number;
+  readonly nodes: readonly SnapshotNode[];
+  readonly isPartial: boolean;
+  /** Known in traced runs: how the loop was ended early, and the lowest iteration that did so. */
+  readonly exit?: Pick<LoopEvent, 'kind' | 'iteration'>;
+}
+
+/** The names under which a loop's value and its error are compared. */
+export const RETURNED = '(returned)';
+export const THROWN = '(thrown)';

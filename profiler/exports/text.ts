@@ -1,0 +1,41 @@
+/** A Profile for the terminal. */
+import type { Profile } from '../profile';
+import { duration } from '../reading/figures';
+import { findingsOf } from '../reading/findings';
+import * as headline from '../reading/headline';
+
+/** The program's own strings must not steer the terminal. */
+export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '\uFFFD');
+
+function table(rows: readonly (readonly [string, string])[]): string[] {
+  const width = Math.max(...rows.map(([label]) => label.length));
+  return rows.map(([label, value]) => `  ${label.padEnd(width)}  ${value}`);
+}
+
+const MARKS = { bad: '✗', warning: '!', note: '·', good: '✓' };
+
+export function profileToText(profile: Profile): string {
+  const { loop, speedup, results, sweep } = profile;
+  const sweepRows = sweep.map(({ lanes, speedup: each }): [string, string] => [
+    `${lanes} ${lanes === 1 ? 'lane' : 'lanes'}`,
+    `${headline.speedupText(each)} (${headline.intervalText(each)})`,
+  ]);
+  const blocks = [
+    [
+      `${loop.file}:${loop.line}  ${headline.speedupText(speedup)} (${headline.intervalText(speedup)})`,
+      ...table(headline.timingRows(profile).map(({ label, medianMs }) => [label, duration(medianMs)])),
+    ],
+    [
+      `${headline.RESULTS_TEXT[results.kind]}. ${headline.comparedText(profile)}`,
+      ...table(headline.differenceRows(profile)),
+    ],
+    sweep.length > 1 ? ['By lanes', ...table(sweepRows)] : [],
+    findingsOf(profile).flatMap(({ tone, title, detail, next }) => [
+      `${MARKS[tone]} ${title}. ${detail}`,
+      ...(next === undefined ? [] : [`  Next: ${next}`]),
+    ]),
+    [headline.methodText(profile)],
+  ];
+  const paragraphs = blocks.filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
+  return printable(`${paragraphs.join('\n\n')}\n`);
+}

@@ -1,0 +1,221 @@
+/** What a Profile means, in plain words, gravest first. Code is between backticks. */
+import { greatest, max, mean, sum } from 'd3-array';
+import type { Profile } from '../profile';
+import { deedOf, fateCounts, lowestBreak } from './early-exit';
+import { counted, duration, iterationRange, percent, times, whole } from './figures';
+import { medians, paceOf } from './headline';
+import { handOverMs, iterationsIn, lengthOf, spansOf, timeUse, workingLanes } from './time-use';
+
+export interface Finding {
+  readonly code: string;
+  readonly tone: 'bad' | 'warning' | 'note' | 'good';
+  readonly title: string;
+  readonly detail: string;
+  readonly next?: string;
+}
+
+type Rule = (profile: Profile) => Finding | undefined;
+
+const SHIP_LESS =
+  'Capture less, keep large data in typed arrays on a `SharedArrayBuffer`, or do more work for each item.';
+
+const aboutResults: Rule = ({ results: { kind, wasForced }, resultsMatch, loop }) => {
+  const forced = wasForced ? ' This showed when lanes were forced: with this input the loop stays in order.' : '';
+  const undo = loop.kind === 'rewrite' ? 'Do not apply this rewrite.' : 'Keep the loop sequential until that is so.';
+  const findings: Partial<Record<typeof kind, Omit<Finding, 'code'>>> = {
+    race: {
+      tone: 'bad',
+      title: 'Two lanes changed the same place',
+      detail: `The runtime stopped the loop, as neither value can be trusted.${forced}`,
+      next: 'Give each iteration a place of its own, or collect the value with `localInit` and `localFinally`.',
+    },
+    different: {
+      tone: 'bad',
+      title: 'The parallel loop gives other results',
+      detail: `Sequential runs agree with each other here, so iterations race or depend on their order.${forced}`,
+      next: `No iteration may touch a place that another one writes. ${undo}`,
+    },
+    unstable: {
+      tone: 'warning',
+      title: 'Two sequential runs already disagree',
+      detail: 'That points to the clock or random numbers, not to a race. Whatever does not vary showed no fault.',
+      next: 'Measure a call with fixed inputs to check the rest.',
+    },
+    'past-exit': {
+      tone: resultsMatch === false ? 'bad' : resultsMatch ? 'note' : 'warning',
+      title: 'Other iterations ran than in the sequential loop',
+      detail: resultsMatch
+        ? 'Lanes were already past the break when it came. Everything up to the break is equal.'
+        : 'The loop ended early while other lanes were at work, which can explain the difference.',
+      next: resultsMatch === false ? undo : 'Do not rely on what iterations past a break, a stop or an error write.',
+    },
+    rounding: {
+      tone: 'note',
+      title: 'The last digits differ',
+      detail: 'Floating-point numbers were combined in another order.',
+      next: 'Set `chunkSize` to get the same digits on any number of lanes.',
+    },
+  };
+  const finding = findings[kind];
+  return finding && { code: kind, ...finding };
+};
+
+const stayedInOrder: Rule = (profile) => {
+  const { fallback } = profile.trace;
+  if (fallback === undefined) return undefined;
+  const perCall = profile.timing.calls > 1 ? 'A typical call' : 'The loop';
+  if (/too little work/.test(fallback)) {
+    return {
+      code: 'too-small',
+      tone: 'warning',
+      title: 'Too small to gain',
+      detail: `${perCall} takes ${duration(profile.trace.sequentialMs)}, which does not pay for calling in lanes, so it stayed on the calling thread.`,
+      next: 'Keep it sequential, try a loop further out, or measure with a larger input.',
+    };
+  }
+  if (/\bcosts?\b|too large/.test(fallback)) {
+    const detail = `The loop stayed on the calling thread. ${fallback}`;
+    return { code: 'shipping', tone: 'warning', title: 'Shipping would dominate', detail, next: SHIP_LESS };
+  }
+  const title = workingLanes(profile).length > 1 ? 'Part of the loop ran in order' : 'The loop stayed in order';
+  return { code: 'in-order', tone: 'warning', title, detail: fallback };
+};
+
+const shipping: Rule = (profile) => {
+  const { durationMs, fallback } = profile.trace;
+  const uses = profile.lanes.map((lane) => timeUse(lane, durationMs));
+  const worst = greatest(uses, (use) => use.shipping + use.merging);
+  const share = worst ? (worst.shipping + worst.merging) / durationMs : 0;
+  if (!worst || !(share >= 0.2) || fallback !== undefined) return undefined;
+  return {
+    code: 'shipping',
+    tone: 'warning',
+    title: share >= 0.5 ? 'Shipping dominates' : 'Shipping takes a large share',
+    detail: `A lane spent ${percent(share)} of the loop moving data: ${duration(worst.shipping)} on shipping and ${duration(worst.merging)} on merging.`,
+    next: SHIP_LESS,
+  };
+};
+
+const uneven: Rule = (profile) => {
+  const ends = workingLanes(profile).map(({ spans }) => max(spans, ({ endMs }) => endMs) ?? 0);
+  const last = greatest(spansOf(profile), ({ endMs }) => endMs);
+  if (!last || ends.length < 2 || profile.events.length > 0) return undefined;
+  const waitMs = mean(ends.sort((a, b) => a - b).slice(0, -1), (endMs) => last.endMs - endMs) ?? 0;
+  const share = waitMs / profile.trace.durationMs;
+  if (!(share >= 0.2)) return undefined;
+  return {
+    code: 'uneven',
+    tone: 'warning',
+    title: 'Uneven work',
+    detail: `One lane took ${duration(lengthOf(last))} over ${iterationRange(last)}, while the rest had nothing left to do for ${percent(share)} of the loop.`,
+    next:
+      iterationsIn(last) > 1
+        ? 'Set a small `chunkSize`, so that the costly iterations are shared out.'
+        : 'Split the costly iteration, or put it first.',
+  };
+};
+
+const lateHandOver: Rule = (profile) => {
+  const aloneMs = handOverMs(profile);
+  if (workingLanes(profile).length < 2 || !(aloneMs / profile.trace.durationMs >= 0.3)) return undefined;
+  return {
+    code: 'late',
+    tone: 'warning',
+    title: 'The other lanes joined late',
+    detail: `The caller ran alone for ${duration(aloneMs)}, ${percent(aloneMs / profile.trace.durationMs)} of the loop, until the rest looked worth shipping.`,
+    next: "If the loop is always this costly, `executionMode: 'eager'` calls them in at once.",
+  };
+};
+
+const slowerIterations: Rule = (profile) => {
+  const { lanes, cores } = profile.machine;
+  const used = workingLanes(profile).length;
+  const ratio = sum(spansOf(profile), lengthOf) / profile.trace.sequentialMs;
+  if (used < 2) return undefined;
+  if (lanes > cores) {
+    const detail = `${counted(lanes, 'lane')} took turns on ${counted(cores, 'core')}, so a span includes time spent waiting for one.`;
+    return { code: 'oversubscribed', tone: 'note', title: 'More lanes than cores', detail };
+  }
+  if (!(ratio >= 1.35) || profile.events.length > 0) return undefined;
+  return {
+    code: 'contention',
+    tone: 'warning',
+    title: 'Iterations ran slower on the lanes',
+    detail: `Together they took ${times(ratio)} their sequential time. Each lane compiles the body anew, and lanes share memory bandwidth with each other and cores with other programs.`,
+    next: 'Measure on an idle machine. If it stays so, allocate less in the body.',
+  };
+};
+
+const endedEarly: Rule = (profile) => {
+  const lowest = lowestBreak(profile);
+  const event = profile.events.find(({ kind, iteration }) => kind !== 'break' || iteration === lowest);
+  if (!event) return undefined;
+  const { past, skipped } = fateCounts(profile);
+  const pastText = lowest === undefined ? '' : `${counted(past, 'iteration')} past the break ran anyway, and `;
+  const detail = `${deedOf(event)}. ${pastText}${counted(skipped, 'iteration')} ${skipped === 1 ? 'was' : 'were'} skipped.`;
+  return { code: 'early-exit', tone: 'note', title: 'The loop ended early', detail };
+};
+
+const coldStart: Rule = (profile) => {
+  const { sequentialMs, parallelMs, coldMs } = medians(profile);
+  if (paceOf(profile.speedup) !== 'faster' || coldMs < parallelMs * 1.15) return undefined;
+  const gains = sequentialMs / coldMs > 1.1;
+  return {
+    code: 'cold-start',
+    tone: gains ? 'note' : 'warning',
+    title: gains ? 'A fresh process gains less' : 'A fresh process gains little or nothing',
+    detail: `While the lanes have yet to start, the loop takes ${duration(coldMs)}: a speedup of ${times(sequentialMs / coldMs)}. That is the figure for a program that runs no other parallel loop first.`,
+  };
+};
+
+const noisy: Rule = ({ speedup: { low, high }, timing, trace, resultsMatch }) => {
+  if (high / low < 1.35 || trace.fallback !== undefined || resultsMatch === false) return undefined;
+  return {
+    code: 'noisy',
+    tone: 'note',
+    title: 'The timings vary widely',
+    detail: `${whole(timing.sequentialMs.length)} pairs of runs place the speedup only between ${times(low)} and ${times(high)}.`,
+    next: 'Close other programs, or raise the time budget.',
+  };
+};
+
+const scalesWell: Rule = (profile) => {
+  const { speedup, machine, resultsMatch, events } = profile;
+  const share = speedup.median / Math.min(machine.lanes, machine.cores);
+  const isGood = paceOf(speedup) === 'faster' && workingLanes(profile).length > 1 && events.length === 0;
+  if (!isGood || share < 0.8 || resultsMatch === false) return undefined;
+  const busy = sum(spansOf(profile), lengthOf) / (profile.trace.durationMs * profile.lanes.length);
+  return {
+    code: 'balanced',
+    tone: 'good',
+    title: 'The work is well shared',
+    detail: `The ${counted(profile.lanes.length, 'lane')} were at work for ${percent(busy)} of the loop.`,
+  };
+};
+
+const RULES = [
+  aboutResults,
+  stayedInOrder,
+  shipping,
+  uneven,
+  lateHandOver,
+  slowerIterations,
+  scalesWell,
+  endedEarly,
+  coldStart,
+  noisy,
+];
+
+const TONES: readonly Finding['tone'][] = ['bad', 'warning', 'good', 'note'];
+
+export function findingsOf(profile: Profile): Finding[] {
+  const notes = profile.loop.notes.map((detail): Finding => ({
+    code: 'analysis',
+    tone: 'note',
+    title: 'From reading the code',
+    detail,
+  }));
+  return [...RULES.flatMap((rule) => rule(profile) ?? []), ...notes].sort(
+    (a, b) => TONES.indexOf(a.tone) - TONES.indexOf(b.tone),
+  );
+}

@@ -1,0 +1,37 @@
+/** Where each lane's time went in a traced call. */
+import { max, min, sum } from 'd3-array';
+import type { Lane, Overhead, Span, Timeline } from '../profile';
+
+export type Activity = Overhead['kind'] | 'work' | 'idle';
+
+export const ACTIVITY_NAMES: Readonly<Record<Activity, string>> = {
+  startup: 'Start-up',
+  shipping: 'Shipping',
+  work: 'Work',
+  merging: 'Merging',
+  idle: 'Idle',
+};
+
+export const lengthOf = ({ startMs, endMs }: Span | Overhead): number => endMs - startMs;
+export const iterationsIn = ({ from, to, iterations }: Span): number => iterations ?? to - from;
+export const spansOf = ({ lanes }: Timeline): Span[] => lanes.flatMap(({ spans }) => spans);
+export const workingLanes = ({ lanes }: Timeline): Lane[] => lanes.filter(({ spans }) => spans.length > 0);
+
+export function timeUse({ spans, overheads }: Lane, durationMs: number): Record<Activity, number> {
+  const spent = (wanted: Overhead['kind']): number => sum(overheads, (o) => (o.kind === wanted ? lengthOf(o) : 0));
+  const busy = {
+    startup: spent('startup'),
+    shipping: spent('shipping'),
+    work: sum(spans, lengthOf),
+    merging: spent('merging'),
+  };
+  return { ...busy, idle: Math.max(0, durationMs - sum(Object.values(busy))) };
+}
+
+/** When the caller began to hand work to other lanes. Until then it ran the loop alone, to see what it costs. */
+export function handOverMs({ lanes, trace }: Timeline): number {
+  const others = lanes.filter(({ id }) => id !== 0).flatMap(({ spans }) => spans);
+  const firstMs = min(others, ({ startMs }) => startMs) ?? trace.durationMs;
+  const shipments = lanes.find(({ id }) => id === 0)?.overheads.filter(({ kind }) => kind === 'shipping') ?? [];
+  return max(shipments, ({ startMs }) => (startMs <= firstMs ? startMs : undefined)) ?? firstMs;
+}

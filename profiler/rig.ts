@@ -1,0 +1,148 @@
+/** Both versions of the program, built into a temporary folder and ready to be run any number of times. */
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, relative, resolve, sep } from 'node:path';
+import { deserialize } from 'node:v8';
+import { CARRIED_MODULES, installedFile } from '../project/installation';
+import { compilerPath } from '../project/programs';
+import { Refusal } from '../project/refusal';
+import type { Manifest, Orders, Report, Snapshot } from './child/protocol';
+import { Emitter } from './emit';
+import { instrument, type Side, withCall } from './instrument';
+import { type CompareOptions, DEFAULT_TIME_LIMIT_S } from './options';
+import { type Ending, MOST_OUTPUT_MB, runProcess } from './process';
+import { findSources, nodePath } from './sources';
+import type { Subject } from './subject';
+
+export interface RunRequest extends Pick<Orders, 'tracedCall' | 'forcedCalls'> {
+  readonly isCold?: boolean;
+  readonly takesSnapshots?: boolean;
+  readonly lanes?: number;
+}
+
+export interface Run extends Report {
+  readonly snapshots: readonly Snapshot[];
+  /** Why the program did not end well, as the rest of a sentence about it. */
+  readonly failure: string | undefined;
+}
+
+/** The loop was not reached. `suggestion` is a call that may reach it. */
+export class NotReached extends Refusal {
+  constructor(
+    message: string,
+    readonly suggestion: string | undefined,
+  ) {
+    super(message);
+  }
+}
+
+function readSnapshots(file: string): Snapshot[] {
+  const bytes = existsSync(file) ? readFileSync(file) : Buffer.alloc(0);
+  const snapshots: Snapshot[] = [];
+  for (let at = 0; at < bytes.length;) {
+    const end = at + 4 + bytes.readUInt32LE(at);
+    snapshots.push(deserialize(bytes.subarray(at + 4, end)) as Snapshot);
+    at = end;
+  }
+  return snapshots;
+}
+
+function describeEnding({ code, signal, errorOutput }: Ending, report: Report | undefined): string | undefined {
+  if (code === 0 && report) return report.endedInLoop ? 'ended the process from inside the loop.' : undefined;
+  if (report?.crash !== undefined) return `threw ${report.crash}`;
+  if (errorOutput.includes('heap out of memory')) return 'ran out of memory.';
+  const lines = errorOutput.split('\n').filter((line) => line.trim() !== '' && !/^\s+at /.test(line));
+  const lastWords = lines.slice(-5).map((line) => `\n  ${line.slice(0, 300)}`);
+  const how = signal ? `was ended by ${signal}` : `exited with code ${code}`;
+  return lastWords.length > 0 ? `${how}, after printing:${lastWords.join('')}` : `${how}.`;
+}
+
+export class Rig {
+  private readonly folder: string;
+  private readonly needsSequentialMode: boolean;
+  /** The entry, as the user would name it. */
+  readonly entryName: string;
+
+  constructor(
+    subject: Subject,
+    private readonly options: CompareOptions,
+    private readonly signal?: AbortSignal,
+  ) {
+    const loopFile = compilerPath(subject.file);
+    const entry = options.entry === undefined ? loopFile : compilerPath(resolve(options.root, options.entry));
+    this.entryName = this.nameOf(entry);
+    const sources = findSources(subject.program, entry);
+    const loopSource = [...sources.keys()].find((path) => nodePath(path) === nodePath(loopFile));
+    if (loopSource === undefined) {
+      throw new Refusal(`${this.entryName} does not import ${this.nameOf(loopFile)}, so it cannot reach the loop.`);
+    }
+    const emitter = new Emitter(subject.program, sources);
+    const build = (text: string): string => {
+      const replaced = new Map([[loopSource, text]]);
+      const entryText = replaced.get(entry) ?? sources.get(entry)?.text ?? '';
+      if (options.call !== undefined) replaced.set(entry, withCall(entryText, options.call));
+      return JSON.stringify({
+        entry: nodePath(entry),
+        loopFile: nodePath(loopFile),
+        hasCall: options.call !== undefined,
+        carriedModules: CARRIED_MODULES,
+        modules: emitter.build(replaced),
+      } satisfies Manifest);
+    };
+    const sequential = instrument(subject, 'sequential');
+    this.needsSequentialMode = sequential.needsSequentialMode;
+    const manifests = { sequential: build(sequential.text), parallel: build(instrument(subject, 'parallel').text) };
+    this.folder = mkdtempSync(join(tmpdir(), 'looplane-'));
+    for (const [side, manifest] of Object.entries(manifests)) writeFileSync(join(this.folder, side), manifest);
+  }
+
+  nameOf(path: string): string {
+    return relative(this.options.root, path).replaceAll('\\', '/');
+  }
+
+  /** The refusal for a run that failed. */
+  refuse(side: Side, failure: string): Refusal {
+    const { call } = this.options;
+    const program = call === undefined ? this.entryName : `The call \`${call}\``;
+    return new Refusal(`${program}${side === 'parallel' ? ', with the parallel loop,' : ''} ${failure}`);
+  }
+
+  /** Refuses if the program was stopped or left no report. Other failures are the caller's to judge. */
+  async run(side: Side, request: RunRequest = {}): Promise<Run> {
+    const { root, nodePath: node, timeLimitS = DEFAULT_TIME_LIMIT_S } = this.options;
+    const { isCold, takesSnapshots, lanes = this.options.lanes, ...passedOn } = request;
+    const [reportFile, snapshotFile] = ['report', 'snapshots'].map((name) => join(this.folder, name));
+    for (const file of [reportFile, snapshotFile]) rmSync(file, { force: true });
+    const orders: Orders = {
+      ...passedOn,
+      manifestFile: join(this.folder, side),
+      reportFile,
+      snapshotFile: takesSnapshots ? snapshotFile : undefined,
+      warmsPool: side === 'parallel' && !isCold,
+    };
+    const env: NodeJS.ProcessEnv = lanes === undefined ? {} : { LOOPLANE_LANES: String(lanes) };
+    if (side === 'sequential' && this.needsSequentialMode) env.LOOPLANE_MODE = 'sequential';
+    const args = ['--enable-source-maps', installedFile('profile-child.js'), JSON.stringify(orders)];
+    const ending = await runProcess({ nodePath: node, args, cwd: root, env, timeLimitS, signal: this.signal });
+
+    if (ending.limit === 'output') {
+      throw this.refuse(
+        side,
+        `printed more than ${MOST_OUTPUT_MB} MB and was stopped. Measure a call that prints less.`,
+      );
+    }
+    if (ending.limit === 'time') {
+      const cure = 'Raise the time limit, or measure a call that ends sooner.';
+      throw this.refuse(side, `did not end within the time limit of ${timeLimitS} s and was stopped. ${cure}`);
+    }
+    const isReported = existsSync(reportFile) && ending.signal === null;
+    const report = isReported ? (JSON.parse(readFileSync(reportFile, 'utf8')) as Report) : undefined;
+    const failure = describeEnding(ending, report)?.replaceAll(nodePath(root) + sep, '');
+    if (!report) throw this.refuse(side, failure ?? 'left no report.');
+    return { ...report, snapshots: readSnapshots(snapshotFile), failure };
+  }
+
+  dispose(): void {
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}

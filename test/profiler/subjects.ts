@@ -1,0 +1,72 @@
+/** Small projects on disk, and Subjects for the loops marked in them. */
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import ts from 'typescript';
+import { Programs } from '../../project/programs';
+import type { Subject, Version } from '../../profiler/subject';
+
+export const IMPORT = "import { Parallel } from 'looplane-runtime';";
+
+/** About a millisecond for each 300,000 steps. */
+export const SPIN = `function spin(steps: number): number {
+  let x = 1;
+  for (let k = 0; k < steps; k++) x = (Math.imul(x, 1103515245) + 12345) >>> 1;
+  return x;
+}`;
+
+const folders: string[] = [];
+
+export function project(files: Record<string, string>): string {
+  const root = realpathSync(mkdtempSync(join(tmpdir(), 'looplane-test-')));
+  folders.push(root);
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, name)), { recursive: true });
+    writeFileSync(join(root, name), text);
+  }
+  return root;
+}
+
+export function removeProjects(): void {
+  for (const root of folders.splice(0)) rmSync(root, { recursive: true, force: true });
+}
+
+/** The loop is between « and ». */
+function versionOf(marked: string): Version {
+  return { text: marked.replace(/[«»]/g, ''), start: marked.indexOf('«'), end: marked.indexOf('»') - 1 };
+}
+
+export interface Case {
+  /** The file as it stands. Without `rewritten`, its loop is a `Parallel` call. */
+  readonly code: string;
+  readonly rewritten?: string;
+  readonly outputs?: readonly string[];
+  readonly name?: string;
+  /** Other files, or this one as it was last saved. */
+  readonly files?: Record<string, string>;
+}
+
+export function subjectOf({ code, rewritten, outputs = [], name = 'main.ts', files }: Case): [Subject, string] {
+  const sequential = versionOf(code);
+  const root = project({ [name]: sequential.text, ...files });
+  const path = join(root, name);
+  const programs = new Programs();
+  programs.setOverlays(new Map([[path, sequential.text]]));
+  const { program, file } = programs.load(path);
+  const find = (node: ts.Node): ts.Node | undefined =>
+    node.getStart() === sequential.start && node.end <= sequential.end ? node : node.forEachChild(find);
+  const node = file.forEachChild(find)!;
+  const subject: Subject = {
+    file: path,
+    line: file.getLineAndCharacterOfPosition(sequential.start).line + 1,
+    program,
+    node,
+    kind: rewritten === undefined ? 'existing' : 'rewrite',
+    form: ts.isExpression(node) ? 'expression' : 'statements',
+    sequential,
+    parallel: versionOf(rewritten ?? code),
+    outputs,
+    notes: [],
+  };
+  return [subject, root];
+}

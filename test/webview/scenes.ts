@@ -1,0 +1,73 @@
+/** The loops whose profiles the view is tested and photographed with. Each is really measured. */
+import { type Case, IMPORT, SPIN } from '../profiler/subjects';
+
+const existing = (before: string, loop: string, outputs: string[], after = ''): Case => ({
+  code: `${IMPORT}\n${SPIN}\n${before}\n«${loop}»;\n${after}\n`,
+  outputs,
+});
+
+const mandelbrot = (head: string, loop: string): string => `${head}const width = 1000;
+const height = 700;
+const pixels = new Uint16Array(width * height);
+
+function renderRow(y: number): void {
+  for (let x = 0; x < width; x++) {
+    const [cr, ci] = [(x / width) * 3 - 2.1, (y / height) * 2.2 - 1.1];
+    let n = 0;
+    for (let r = 0, i = 0; n < 1000 && r * r + i * i < 4; n++) {
+      const next = r * r - i * i + cr;
+      i = 2 * r * i + ci;
+      r = next;
+    }
+    pixels[y * width + x] = n;
+  }
+}
+
+«${loop}»
+console.log(pixels.length);
+`;
+
+const OUT = 'const out = new Float64Array(400);';
+
+export const SCENES = {
+  balanced: {
+    name: 'mandelbrot.ts',
+    code: mandelbrot('', 'for (let y = 0; y < height; y++) {\n  renderRow(y);\n}'),
+    rewritten: mandelbrot(`${IMPORT}\n\n`, 'Parallel.for(0, height, (y) => {\n  renderRow(y);\n});'),
+    outputs: ['pixels'],
+  },
+  uneven: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = spin(i === 390 ? 4e7 : 1e5);\n})', ['out']),
+  small: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = i * i;\n})', ['out']),
+  break: existing(
+    OUT,
+    `Parallel.for(0, 400, (i, state) => {
+  out[i] = spin(2e5);
+  if (i === 205 || i === 240) state.break();
+}, { executionMode: 'eager', chunkSize: 32 })`,
+    ['out'],
+  ),
+  stop: existing(
+    'const found = [false];',
+    `Parallel.for(0, 400, (i, state) => {
+  if (spin(2e5) > 0 && i === 205) {
+    found[0] = true;
+    state.stop();
+  }
+}, { executionMode: 'eager' })`,
+    ['found'],
+  ),
+  error: existing(
+    `${OUT}\ntry {`,
+    `Parallel.for(0, 400, (i) => {
+  if (i === 205) throw new RangeError('row 205 is empty');
+  out[i] = spin(2e5);
+}, { executionMode: 'eager' })`,
+    ['out'],
+    '} catch {}',
+  ),
+  race: existing(
+    'const stats = { hits: 0 };',
+    "Parallel.for(0, 400, () => {\n  if (spin(1e5) > 0) stats.hits++;\n}, { executionMode: 'eager' })",
+    ['stats'],
+  ),
+} satisfies Record<string, Case>;
