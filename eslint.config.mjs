@@ -16,10 +16,10 @@ const MAY_IMPORT = {
   webview: [],
 };
 
-/** Types that cross a boundary where code does not. */
+/** What crosses a boundary all the same: types, and the wording that the view shares with the terminal. */
 const SHARED_FILES = {
-  extension: ['language-server/messages', 'webview/messages'],
-  webview: ['profiler/profile'],
+  extension: ['language-server/messages', 'language-server/compare-messages', 'webview/messages'],
+  webview: ['profiler/profile', 'profiler/options', 'profiler/reading/.*'],
 };
 
 const NO_IO = { regex: '^(node:|vscode)', message: 'This room does no I/O and knows no editor.' };
@@ -51,4 +51,13 @@ export default defineConfig(
     },
   },
   ...boundaries,
+  {
+    files: ['profiler/reading/*.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [NO_IO, { regex: '^\\.\\./(?!profile$)', message: 'The view bundles this folder.' }] },
+      ],
+    },
+  },
 );

@@ -75,6 +75,15 @@ async function bundle() {
       format: 'esm',
       outExtension: { '.js': '.mjs' },
     }),
+    build({
+      ...common,
+      entryPoints: [
+        { in: 'webview/main.ts', out: 'webview' },
+        { in: 'webview/styles/main.css', out: 'webview' },
+      ],
+      target: 'es2023',
+      minify: true,
+    }),
   ]);
   return results.flatMap(({ metafile }) => Object.keys(metafile.inputs).map((input) => join(root, input)));
 }

@@ -35,7 +35,7 @@ const table = (head: readonly string[], rows: readonly (readonly string[])[]): s
     .join('\n');
 
 export function profileToMarkdown(profile: Profile): string {
-  const { loop, input, speedup, results, sweep } = profile;
+  const { loop, input, speedup, sweep } = profile;
   const inputs = [input.call, input.entry].flatMap((each) => (each === undefined ? [] : [code(each)]));
   const sweepRows = sweep.map(({ lanes, speedup: { median, low, high } }) => [
     String(lanes),
@@ -45,7 +45,7 @@ export function profileToMarkdown(profile: Profile): string {
   const blocks = [
     `### Looplane: ${code(`${loop.file}:${loop.line}`)}`,
     `**${headline.speedupText(speedup)}** (${headline.intervalText(speedup)}). ` +
-      `**${headline.RESULTS_TEXT[results.kind]}.** ${prose(headline.comparedText(profile))}`,
+      `**${headline.resultsText(profile)}.** ${prose(headline.comparedText(profile))}`,
     headline
       .differenceRows(profile)
       .map(([label, value]) => `- ${label}: ${code(value)}`)

@@ -1,7 +1,7 @@
 /** A Profile for the terminal. */
 import type { Profile } from '../profile';
 import { duration } from '../reading/figures';
-import { findingsOf } from '../reading/findings';
+import { findingsOf, TONE_MARKS } from '../reading/findings';
 import * as headline from '../reading/headline';
 
 /** The program's own strings must not steer the terminal. */
@@ -12,10 +12,8 @@ function table(rows: readonly (readonly [string, string])[]): string[] {
   return rows.map(([label, value]) => `  ${label.padEnd(width)}  ${value}`);
 }
 
-const MARKS = { bad: '✗', warning: '!', note: '·', good: '✓' };
-
 export function profileToText(profile: Profile): string {
-  const { loop, speedup, results, sweep } = profile;
+  const { loop, speedup, sweep } = profile;
   const sweepRows = sweep.map(({ lanes, speedup: each }): [string, string] => [
     `${lanes} ${lanes === 1 ? 'lane' : 'lanes'}`,
     `${headline.speedupText(each)} (${headline.intervalText(each)})`,
@@ -25,16 +23,13 @@ export function profileToText(profile: Profile): string {
       `${loop.file}:${loop.line}  ${headline.speedupText(speedup)} (${headline.intervalText(speedup)})`,
       ...table(headline.timingRows(profile).map(({ label, medianMs }) => [label, duration(medianMs)])),
     ],
-    [
-      `${headline.RESULTS_TEXT[results.kind]}. ${headline.comparedText(profile)}`,
-      ...table(headline.differenceRows(profile)),
-    ],
+    [`${headline.resultsText(profile)}. ${headline.comparedText(profile)}`, ...table(headline.differenceRows(profile))],
     sweep.length > 1 ? ['By lanes', ...table(sweepRows)] : [],
     findingsOf(profile).flatMap(({ tone, title, detail, next }) => [
-      `${MARKS[tone]} ${title}. ${detail}`,
+      `${TONE_MARKS[tone]} ${title}. ${detail}`,
       ...(next === undefined ? [] : [`  Next: ${next}`]),
     ]),
-    [headline.methodText(profile)],
+    [headline.inputText(profile) + headline.methodText(profile)],
   ];
   const paragraphs = blocks.filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
   return printable(`${paragraphs.join('\n\n')}\n`);

@@ -1,6 +1,6 @@
 /** What became of each index of a loop that was ended early, and the story of how the lanes learnt of it. */
-import { min, sum } from 'd3-array';
-import type { LoopEvent, Timeline } from '../profile';
+import { max, min, sum } from 'd3-array';
+import type { LoopEvent, Notice, Timeline } from '../profile';
 import { duration, whole } from './figures';
 import { iterationsIn, spansOf } from './time-use';
 
@@ -49,10 +49,15 @@ export function fateCounts(timeline: Timeline): Record<'ran' | 'past' | 'threw' 
   return { ran: Math.max(0, started - past - throws.length), past, threw: throws.length, skipped };
 }
 
-export interface Moment {
+/** The indexes among which the lanes were when the loop ended: all lower ones ran, and no higher one did. */
+export function frontOf({ lanes, events }: Pick<Timeline, 'lanes' | 'events'>): { from: number; to: number } {
+  const ends = lanes.flatMap(({ spans }) => max(spans, ({ to }) => to) ?? []);
+  const indexes = [...ends, ...events.map(({ iteration }) => iteration)];
+  return { from: min(indexes) ?? 0, to: max(indexes) ?? 0 };
+}
+
+export interface Moment extends Notice {
   readonly kind: LoopEvent['kind'] | 'notice';
-  readonly lane: number;
-  readonly atMs: number;
   /** Code is between backticks. */
   readonly text: string;
 }
@@ -83,7 +88,7 @@ export function story({ events, notices }: Timeline): Moment[] {
     const cause = events.find((event) => event.lane !== lane && event.atMs <= atMs);
     if (!cause) return [];
     const text = `Lane ${lane} noticed at iteration ${whole(iteration)}, ${duration(atMs - cause.atMs)} after lane ${cause.lane}’s ${cause.kind}.`;
-    return [{ kind: 'notice', lane, atMs, text }];
+    return [{ kind: 'notice', lane, iteration, atMs, text }];
   });
   return [...told, ...heard].sort((a, b) => a.atMs - b.atMs);
 }

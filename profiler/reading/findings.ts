@@ -14,6 +14,8 @@ export interface Finding {
   readonly next?: string;
 }
 
+export const TONE_MARKS = { bad: '✗', warning: '!', note: 'i', good: '✓' };
+
 type Rule = (profile: Profile) => Finding | undefined;
 
 const SHIP_LESS =

@@ -27,7 +27,7 @@ export function intervalText(speedup: Speedup): string {
   return `${pace === 'unclear' ? `speedup ${times(middle)}, ` : ''}95% interval ${times(low)} to ${times(high)}`;
 }
 
-export const RESULTS_TEXT: Readonly<Record<Results['kind'], string>> = {
+const RESULTS_TEXT: Readonly<Record<Results['kind'], string>> = {
   equal: 'Results are equal',
   rounding: 'Results are equal but for rounding',
   'past-exit': 'Results differ past the early exit',
@@ -36,6 +36,11 @@ export const RESULTS_TEXT: Readonly<Record<Results['kind'], string>> = {
   race: 'Results differ: a race',
   unchecked: 'No results to compare',
 };
+
+export function resultsText({ results: { kind }, resultsMatch }: Profile): string {
+  if (kind !== 'past-exit' || resultsMatch === false) return RESULTS_TEXT[kind];
+  return resultsMatch ? 'Results are equal up to the break' : 'Results depend on the early exit';
+}
 
 export function medians({ timing }: Profile): { sequentialMs: number; parallelMs: number; coldMs: number } {
   return {
@@ -73,6 +78,12 @@ export function comparedText({ results, timing }: Profile): string {
 }
 
 const OUTCOMES: Readonly<Record<string, string>> = { '(returned)': 'returned', '(thrown)': 'threw' };
+
+/** Empty if the loop's own file was run. Code is between backticks. */
+export function inputText({ input: { call, entry } }: Profile): string {
+  const inputs = [call, entry].flatMap((each) => (each === undefined ? [] : [`\`${each}\``]));
+  return inputs.length > 0 ? `Measured through ${inputs.join(' in ')}. ` : '';
+}
 
 export function methodText({ timing, machine }: Profile): string {
   const calls = timing.calls > 1 ? `, each the sum of ${counted(timing.calls, 'call')} of the loop` : '';

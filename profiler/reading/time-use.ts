@@ -12,7 +12,7 @@ export const ACTIVITY_NAMES: Readonly<Record<Activity, string>> = {
   idle: 'Idle',
 };
 
-export const lengthOf = ({ startMs, endMs }: Span | Overhead): number => endMs - startMs;
+export const lengthOf = ({ startMs, endMs }: Pick<Span, 'startMs' | 'endMs'>): number => endMs - startMs;
 export const iterationsIn = ({ from, to, iterations }: Span): number => iterations ?? to - from;
 export const spansOf = ({ lanes }: Timeline): Span[] => lanes.flatMap(({ spans }) => spans);
 export const workingLanes = ({ lanes }: Timeline): Lane[] => lanes.filter(({ spans }) => spans.length > 0);

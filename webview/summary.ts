@@ -1,0 +1,79 @@
+/** The top of the view: did it pay, is it still right, and why. */
+import { max } from 'd3-array';
+import type { Profile } from '../profiler/profile';
+import { counted, duration } from '../profiler/reading/figures';
+import { type Finding, findingsOf, TONE_MARKS } from '../profiler/reading/findings';
+import * as headline from '../profiler/reading/headline';
+import { caption, h, prose } from './elements';
+
+const TONE_NAMES = { bad: 'Problem', warning: 'Warning', note: 'Note', good: 'Good' };
+const PACE_TONES = { faster: 'good', slower: 'warning', unclear: 'note' } as const;
+
+const badge = (tone: Finding['tone']): HTMLElement =>
+  h('span', { class: `badge ${tone}`, role: 'img', 'aria-label': TONE_NAMES[tone] }, TONE_MARKS[tone]);
+
+/** A bar for each version's median, with a tick for each run. */
+function timings(profile: Profile): HTMLElement {
+  const rows = headline.timingRows(profile);
+  const longestMs = max(rows.flatMap(({ samples }) => samples)) || 1;
+  const reaching = (name: string, ms: number): HTMLElement => {
+    const element = h('span', { class: name });
+    element.style.width = `${(ms / longestMs) * 100}%`;
+    return element;
+  };
+  const cells = rows.flatMap(({ label, samples, medianMs }, at) => {
+    const marks = [
+      reaching(at === 0 ? 'bar sequential' : 'bar', medianMs),
+      ...samples.map((ms) => reaching('run', ms)),
+    ];
+    const title = `The bar is the median of ${counted(samples.length, 'run')}, and each tick is one of them.`;
+    return [h('dt', {}, label), h('dd', {}, h('span', { class: 'track', title }, ...marks), duration(medianMs))];
+  });
+  return h('dl', { class: 'timings' }, ...cells);
+}
+
+function speedCard(profile: Profile): HTMLElement {
+  const { speedup, resultsMatch } = profile;
+  const isMoot = resultsMatch === false;
+  return h(
+    'div',
+    { class: 'card', id: 'speedup' },
+    h('h2', { class: isMoot ? 'note' : PACE_TONES[headline.paceOf(speedup)] }, headline.speedupText(speedup)),
+    caption(headline.intervalText(speedup) + (isMoot ? '. Speed counts for nothing while the results differ.' : '')),
+    timings(profile),
+  );
+}
+
+function resultsCard(profile: Profile): HTMLElement {
+  const { results, resultsMatch } = profile;
+  const tone = resultsMatch === null ? 'warning' : resultsMatch ? 'good' : 'bad';
+  const rows = headline.differenceRows(profile);
+  const cells = rows.flatMap(([label, value]) => [h('dt', {}, label), h('dd', {}, h('code', {}, value))]);
+  return h(
+    'div',
+    { class: 'card', id: 'results' },
+    h('h2', { class: tone }, badge(tone), headline.resultsText(profile)),
+    caption(headline.comparedText(profile)),
+    results.difference && h('dl', { class: 'difference' }, ...cells),
+  );
+}
+
+function findingItem({ code, tone, title, detail, next }: Finding): HTMLElement {
+  const words = h(
+    'div',
+    {},
+    h('p', {}, h('strong', {}, `${title}. `), ...prose(detail)),
+    next !== undefined && h('p', { class: 'next' }, 'Next: ', ...prose(next)),
+  );
+  return h('li', { 'data-finding': code }, badge(tone), words);
+}
+
+export function summary(profile: Profile): HTMLElement {
+  const findings = findingsOf(profile).map(findingItem);
+  return h(
+    'section',
+    { id: 'summary', 'aria-label': 'Summary' },
+    h('div', { class: 'pair' }, speedCard(profile), resultsCard(profile)),
+    findings.length > 0 && h('ul', { class: 'findings', 'aria-label': 'Findings' }, ...findings),
+  );
+}
