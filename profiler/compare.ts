@@ -9,6 +9,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { structuredPatch } from 'diff';
 import { Judge } from './judge';
 import { type CompareOptions, DEFAULT_TIME_BUDGET_S, type Progress } from './options';
+import { watchOtherLoad } from './other-load';
 import { type Profile, PROFILE_VERSION, type Timeline } from './profile';
 import { NotReached, Rig, type Run, type RunRequest } from './rig';
 import { LEAST_PAIRS, middleOf, speedupOf, typicalCall } from './statistics';
@@ -89,7 +90,9 @@ class Comparison {
     const takesSnapshots = this.first.calls === 1 && !traced.trace?.events.length;
     const counts = this.sweepCounts(lanes);
     const timedUntil = counts.length > 0 ? 0.6 : 0.95;
+    const [loadSince, cpuMsBefore] = [watchOtherLoad(), rig.cpuMs];
     const pairs = await this.timePairs({ takesSnapshots }, this.budgetMs, [0.25, timedUntil]);
+    const otherLoad = loadSince(rig.cpuMs - cpuMsBefore);
     const typicalMs = medianOfCall(pairs.parallel, call);
     const distance = ({ callMs }: Run): number => Math.abs((callMs.at(call - 1) ?? Infinity) / typicalMs - 1);
     for (let tries = 0; tries < 2 && distance(traced) > TYPICAL_WITHIN && !this.differs; tries++) {
@@ -129,6 +132,7 @@ class Comparison {
         cpu: cpus().at(0)?.model.trim() ?? '',
         cores: availableParallelism(),
         lanes,
+        ...(otherLoad !== undefined && { otherLoad }),
       },
       ...this.judge.conclusion,
       speedup: speedupIn(pairs),

@@ -110,6 +110,8 @@ export class Judge {
     }
     if (isOutcome || (firstIndex !== undefined && firstIndex <= exit.iteration)) return different;
     // A `Parallel` loop is allowed to run past its break. A rewrite must not let that show.
-    return { kind: 'past-exit', match: isRewrite ? false : firstIndex === undefined ? null : true };
+    if (isRewrite) return { kind: 'past-exit', match: false };
+    // The break explains a place only if its index is one of those that ran past it.
+    return { kind: 'past-exit', match: firstIndex !== undefined && firstIndex < exit.ranTo ? true : null };
   }
 }

@@ -78,7 +78,15 @@ export const profileSchema = z.extend(timeline, {
     notes: z.array(z.string()),
   }),
   input: z.object({ entry: z.optional(z.string()), call: z.optional(z.string()) }),
-  machine: z.object({ node: z.string(), platform: z.string(), cpu: z.string(), cores: count, lanes: count }),
+  machine: z.object({
+    node: z.string(),
+    platform: z.string(),
+    cpu: z.string(),
+    cores: count,
+    lanes: count,
+    /** The mean number of cores that other processes used during the timed runs, where that can be told. */
+    otherLoad: z.optional(z.number().check(z.nonnegative())),
+  }),
   /** Null when it cannot be told. */
   resultsMatch: z.nullable(z.boolean()),
   results,

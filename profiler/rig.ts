@@ -60,8 +60,12 @@ function describeEnding({ code, signal, errorOutput }: Ending, report: Report | 
 export class Rig {
   private readonly folder: string;
   private readonly needsSequentialMode: boolean;
+  /** A sequential version that goes through the runtime must not pay for its first use when the other does not. */
+  private readonly warmUps: Readonly<Record<Side, Orders['warmUp']>>;
   /** The entry, as the user would name it. */
   readonly entryName: string;
+  /** The processor time that all runs so far have used. */
+  cpuMs = 0;
 
   constructor(
     subject: Subject,
@@ -91,8 +95,10 @@ export class Rig {
     };
     const sequential = instrument(subject, 'sequential');
     this.needsSequentialMode = sequential.needsSequentialMode;
+    this.warmUps = { sequential: subject.kind === 'existing' ? 'sequential' : undefined, parallel: 'eager' };
     const manifests = { sequential: build(sequential.text), parallel: build(instrument(subject, 'parallel').text) };
     this.folder = mkdtempSync(join(tmpdir(), 'looplane-'));
+    process.on('exit', this.dispose);
     for (const [side, manifest] of Object.entries(manifests)) writeFileSync(join(this.folder, side), manifest);
   }
 
@@ -118,7 +124,7 @@ export class Rig {
       manifestFile: join(this.folder, side),
       reportFile,
       snapshotFile: takesSnapshots ? snapshotFile : undefined,
-      warmsPool: side === 'parallel' && !isCold,
+      warmUp: isCold ? undefined : this.warmUps[side],
     };
     const env: NodeJS.ProcessEnv = lanes === undefined ? {} : { LOOPLANE_LANES: String(lanes) };
     if (side === 'sequential' && this.needsSequentialMode) env.LOOPLANE_MODE = 'sequential';
@@ -139,10 +145,12 @@ export class Rig {
     const report = isReported ? (JSON.parse(readFileSync(reportFile, 'utf8')) as Report) : undefined;
     const failure = describeEnding(ending, report)?.replaceAll(nodePath(root) + sep, '');
     if (!report) throw this.refuse(side, failure ?? 'left no report.');
+    this.cpuMs += report.cpuMs;
     return { ...report, snapshots: readSnapshots(snapshotFile), failure };
   }
 
-  dispose(): void {
+  readonly dispose = (): void => {
+    process.off('exit', this.dispose);
     rmSync(this.folder, { recursive: true, force: true });
-  }
+  };
 }

@@ -83,12 +83,25 @@ class Samples {
   }
 }
 
-/** Undefined if the loop is in no function that the top of its file can name. */
-export function suggestCall(program: ts.Program, loop: ts.Node): string | undefined {
+function outermostFunction(loop: ts.Node): ts.SignatureDeclaration | undefined {
   let outermost: ts.SignatureDeclaration | undefined;
   for (let node = loop.parent; !ts.isSourceFile(node); node = node.parent) {
     if (ts.isFunctionLike(node)) outermost = node;
   }
+  return outermost;
+}
+
+/** The name of the top-level function or method around a loop, such as `Grid.step`. Empty if there is none. */
+export function scopeName(loop: ts.Node): string {
+  const outermost = outermostFunction(loop);
+  if (!outermost) return '';
+  const declarations = ts.isClassLike(outermost.parent) ? [outermost.parent, outermost] : [outermost];
+  return declarations.map((each) => ts.getNameOfDeclaration(each)?.getText() ?? '').join('.');
+}
+
+/** Undefined if the loop is in no function that the top of its file can name. */
+export function suggestCall(program: ts.Program, loop: ts.Node): string | undefined {
+  const outermost = outermostFunction(loop);
   if (!outermost) return undefined;
   const samples = new Samples(program.getTypeChecker(), loop.getSourceFile());
   const isAssigned = ts.isArrowFunction(outermost) || ts.isFunctionExpression(outermost);

@@ -1,5 +1,5 @@
 /** From the runtime's trace to a Profile's timeline, whose size is bounded however long the loop. */
-import { group, least, min } from 'd3-array';
+import { group, least, max, min } from 'd3-array';
 import type { Trace } from './child/protocol';
 import type { Lane, LoopEvent, Span, Timeline } from './profile';
 
@@ -36,8 +36,11 @@ function thin(spans: readonly Span[], factor: number, exactFrom: number): Span[]
 
 function lanesOf({ spans, overheads, events }: Trace): Lane[] {
   const factor = Math.ceil(spans.length / MOST_SPANS);
-  const exactFrom = min(events, ({ iteration }) => iteration) ?? Infinity;
   const spansByLane = group(spans, ({ lane }) => lane);
+  // Below each event and the last index of each lane, nothing was skipped.
+  const ends = [...spansByLane.values()].map((own) => max(own, ({ to }) => to));
+  const exactFrom =
+    events.length > 0 ? Math.min(min(events, (e) => e.iteration) ?? 0, min(ends, (to) => to) ?? 0) : Infinity;
   const overheadsByLane = group(overheads.slice(0, MOST_OVERHEADS), ({ lane }) => lane);
   const ids = new Set([0, ...spansByLane.keys(), ...overheadsByLane.keys()]);
   return [...ids]

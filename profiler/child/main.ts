@@ -5,6 +5,7 @@ import { createRequire, register } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Runtime from 'looplane-runtime';
+import { ownCpuMs } from '../other-load';
 import { findRuntime, requireEntry, serveToRequire } from './commonjs';
 import { contain } from './containment';
 import type { HookData } from './hooks';
@@ -17,12 +18,11 @@ const probe = new Probe(orders, !manifest.hasCall);
 let pool: Report['pool'];
 let crash: string | undefined;
 
-/** Starts every lane, and takes each through shipping and merging a few times. */
-function warmPool(runtimeFile: string): Report['pool'] {
+/** In `eager` mode this starts every lane, and takes each through shipping and merging a few times. */
+function warmUp(runtimeFile: string, executionMode: Orders['warmUp']): Report['pool'] {
   const { Parallel } = createRequire(runtimeFile)(runtimeFile) as typeof Runtime;
   const roots = Array.from({ length: 2048 }, () => 0);
-  const round = (): unknown =>
-    Parallel.for(0, roots.length, (i) => void (roots[i] += Math.sqrt(i)), { executionMode: 'eager' });
+  const round = (): unknown => Parallel.for(0, roots.length, (i) => void (roots[i] += Math.sqrt(i)), { executionMode });
   let lanes = 1;
   const count = (summary: unknown): void => void (lanes = (summary as Runtime.LoopSummary).lanes);
   subscribe('looplane:loop', count);
@@ -55,7 +55,7 @@ async function start(): Promise<void> {
     const data: HookData = { manifestFile: orders.manifestFile, runtimeFile };
     register(pathToFileURL(join(__dirname, 'profile-hooks.mjs')), { data });
   }
-  if (orders.warmsPool) pool = warmPool(runtimeFile);
+  if (orders.warmUp) pool = warmUp(runtimeFile, orders.warmUp);
   process.argv = [process.argv[0], manifest.hasCall ? __filename : manifest.entry];
   if (manifest.modules[manifest.entry].format === 'module') await import(pathToFileURL(manifest.entry).href);
   else setImmediate(() => requireEntry(manifest));
@@ -64,7 +64,7 @@ async function start(): Promise<void> {
 Object.defineProperty(Reflect, PROBE_KEY, { value: probe });
 process.on('uncaughtExceptionMonitor', (error) => (crash = describeCrash(error)));
 process.on('exit', () => {
-  const report: Report = { node: process.version, ...probe.findings, pool, crash };
+  const report: Report = { node: process.version, cpuMs: ownCpuMs(), ...probe.findings, pool, crash };
   writeFileSync(orders.reportFile, JSON.stringify(report));
 });
 void start();

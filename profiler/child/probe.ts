@@ -23,7 +23,8 @@ export function describeError(error: unknown): string {
 function exitOf(trace: Trace | undefined): Snapshot['exit'] {
   if (!trace?.events.length) return undefined;
   const { kind, iteration } = trace.events.reduce((a, b) => (b.iteration < a.iteration ? b : a));
-  return { kind: trace.events.find((event) => event.kind !== 'break')?.kind ?? kind, iteration };
+  const ranTo = trace.spans.reduce((end, { to }) => Math.max(end, to), iteration + 1);
+  return { kind: trace.events.find((event) => event.kind !== 'break')?.kind ?? kind, iteration, ranTo };
 }
 
 export class Probe {

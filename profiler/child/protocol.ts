@@ -33,7 +33,8 @@ export interface Manifest {
 export interface Orders {
   readonly manifestFile: string;
   readonly reportFile: string;
-  readonly warmsPool: boolean;
+  /** Whether to put the runtime through a few loops before the program starts, and in which mode. */
+  readonly warmUp?: 'eager' | 'sequential';
   /** Where to write what the loop made. Without it nothing is read. */
   readonly snapshotFile?: string;
   /** The call whose trace to keep, from 1. Without it the run is untraced. */
@@ -51,6 +52,8 @@ export interface Trace extends LoopSummary, Pick<LoopTrace, 'durationMs' | 'rang
 
 export interface Report {
   readonly node: string;
+  /** Processor time, over all of the process's threads. */
+  readonly cpuMs: number;
   readonly calls: number;
   readonly totalMs: number;
   /** The first few thousand calls. */
@@ -79,8 +82,8 @@ export interface Snapshot {
   readonly call: number;
   readonly nodes: readonly SnapshotNode[];
   readonly isPartial: boolean;
-  /** Known in traced runs: how the loop was ended early, and the lowest iteration that did so. */
-  readonly exit?: Pick<LoopEvent, 'kind' | 'iteration'>;
+  /** Known in traced runs: how the loop was ended early, the lowest iteration that did so, and the end of what ran. */
+  readonly exit?: Pick<LoopEvent, 'kind' | 'iteration'> & { readonly ranTo: number };
 }
 
 /** The names under which a loop's value and its error are compared. */

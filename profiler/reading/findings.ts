@@ -4,7 +4,7 @@ import type { Profile } from '../profile';
 import { deedOf, fateCounts, lowestBreak } from './early-exit';
 import { counted, duration, iterationRange, percent, times, whole } from './figures';
 import { medians, paceOf } from './headline';
-import { handOverMs, iterationsIn, lengthOf, spansOf, timeUse, workingLanes } from './time-use';
+import { handOverMs, iterationsIn, lengthOf, spansOf, timeUse, wasCrowded, workingLanes } from './time-use';
 
 export interface Finding {
   readonly code: string;
@@ -138,7 +138,7 @@ const slowerIterations: Rule = (profile) => {
     const detail = `${counted(lanes, 'lane')} took turns on ${counted(cores, 'core')}, so a span includes time spent waiting for one.`;
     return { code: 'oversubscribed', tone: 'note', title: 'More lanes than cores', detail };
   }
-  if (!(ratio >= 1.35) || profile.events.length > 0) return undefined;
+  if (!(ratio >= 1.35) || profile.events.length > 0 || wasCrowded(profile)) return undefined;
   return {
     code: 'contention',
     tone: 'warning',
@@ -181,6 +181,18 @@ const noisy: Rule = ({ speedup: { low, high }, timing, trace, resultsMatch }) =>
   };
 };
 
+const busyMachine: Rule = (profile) => {
+  const { otherLoad = 0, cores } = profile.machine;
+  if (!wasCrowded(profile)) return undefined;
+  return {
+    code: 'busy',
+    tone: 'warning',
+    title: 'The machine was busy',
+    detail: `Other processes used ${otherLoad.toFixed(1)} of its ${counted(cores, 'core')} during the timed runs, so the lanes had to wait for theirs.`,
+    next: 'Measure again when it is idle.',
+  };
+};
+
 const scalesWell: Rule = (profile) => {
   const { speedup, machine, resultsMatch, events } = profile;
   const share = speedup.median / Math.min(machine.lanes, machine.cores);
@@ -197,6 +209,7 @@ const scalesWell: Rule = (profile) => {
 
 const RULES = [
   aboutResults,
+  busyMachine,
   stayedInOrder,
   shipping,
   uneven,

@@ -5,13 +5,15 @@
  */
 import { max, sum } from 'd3-array';
 import type { Profile } from '../profile';
-import { handOverMs, iterationsIn, lengthOf, spansOf, workingLanes } from './time-use';
+import { paceOf } from './headline';
+import { handOverMs, iterationsIn, lengthOf, spansOf, wasCrowded, workingLanes } from './time-use';
 
-/** Undefined unless the traced call ran to its end, with the right results, on several lanes that each had a core. */
+/** Undefined unless the loop gained, and ran to its end with the right results on lanes that each had a core. */
 export function projectionOf(profile: Profile): ((lanes: number) => number) | undefined {
   const used = workingLanes(profile).length;
   const isFit = used >= 2 && used === profile.machine.lanes && used <= profile.machine.cores;
-  if (!isFit || profile.events.length > 0 || profile.resultsMatch === false) return undefined;
+  const gained = paceOf(profile.speedup) === 'faster' && !wasCrowded(profile);
+  if (!isFit || !gained || profile.events.length > 0 || profile.resultsMatch === false) return undefined;
   const sharedFromMs = handOverMs(profile);
   const shared = spansOf(profile).filter(({ startMs }) => startMs >= sharedFromMs);
   const workMs = sum(shared, lengthOf);

@@ -1,6 +1,6 @@
 /** Where each lane's time went in a traced call. */
 import { max, min, sum } from 'd3-array';
-import type { Lane, Overhead, Span, Timeline } from '../profile';
+import type { Lane, Overhead, Profile, Span, Timeline } from '../profile';
 
 export type Activity = Overhead['kind'] | 'work' | 'idle';
 
@@ -26,6 +26,13 @@ export function timeUse({ spans, overheads }: Lane, durationMs: number): Record<
     merging: spent('merging'),
   };
   return { ...busy, idle: Math.max(0, durationMs - sum(Object.values(busy))) };
+}
+
+/** Whether other processes took a good part of a core that the lanes needed. */
+export function wasCrowded(profile: Profile): boolean {
+  const { otherLoad = 0, cores } = profile.machine;
+  const used = workingLanes(profile).length;
+  return used > 1 && otherLoad - Math.max(0, cores - used) >= 0.3;
 }
 
 /** When the caller began to hand work to other lanes. Until then it ran the loop alone, to see what it costs. */

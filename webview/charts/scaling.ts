@@ -67,7 +67,7 @@ export function scalingSection(profile: Profile, controls: readonly Child[]): HT
     },
   });
   const projection = furthest
-    ? ` The dotted line is a projection, not a measurement: at best ${times(furthest[1])} on ${furthest[0]} cores, ` +
+    ? ` The dotted line is a projection, not a measurement: ${times(furthest[1])} on ${furthest[0]} cores, ` +
       'if the traced work divides evenly and the overheads stay as they are.'
     : '';
   return section(

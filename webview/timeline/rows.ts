@@ -25,8 +25,10 @@ export interface Row {
   readonly moments: readonly Moment[];
 }
 
+const byEnd = bisector((bar: Bar) => bar.endMs);
+
 /** The first bar that ends at or after a time. */
-export const firstBarFrom = bisector((bar: Bar) => bar.endMs).left;
+export const firstBarFrom = (bars: readonly Bar[], ms: number): number => byEnd.left(bars, ms);
 
 const byStart = (a: Bar, b: Bar): number => a.startMs - b.startMs;
 

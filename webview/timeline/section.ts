@@ -48,7 +48,7 @@ function explanation({ timing }: Profile, { trace, lanes }: Timeline, knowsCores
     ? 'A chunk is placed on the core where it ended. Overheads and events are in the rows by lane.'
     : 'Lane 0 is the calling thread. The figure after a lane is its share of the time at work.';
   return [
-    `${call} traced run, under the median sequential time.`,
+    `${call} traced run, below the median of the sequential runs.`,
     lanes.length > 0 && rows,
     lanes.length > 0 && !knowsCores && 'Rows are threads: this system does not tell which core ran them.',
     trace.fallback,

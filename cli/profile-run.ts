@@ -1,0 +1,73 @@
+/** One comparison in a terminal: progress on stderr, the report on stdout, then the files and the gates. */
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { compare } from '../profiler/compare';
+import { FORMATS } from '../profiler/exports/formats';
+import { profileToText } from '../profiler/exports/text';
+import { type CompareOptions, RUNS_SEVERAL_TIMES } from '../profiler/options';
+import type { Profile } from '../profiler/profile';
+import { times } from '../profiler/reading/figures';
+import { NotReached } from '../profiler/rig';
+import type { Subject } from '../profiler/subject';
+import { messageOf, Refusal } from '../project/refusal';
+import type { ProfileRequest } from './profile-flags';
+
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+const say = (line: string): void => void process.stderr.write(`${line}\n`);
+
+/** Replaces the last one. A log file gets none. */
+function showStep(step: string): void {
+  const { stderr } = process;
+  if (stderr.isTTY) stderr.write(`\r\x1b[K${step.slice(0, (stderr.columns || 80) - 1)}`);
+}
+
+function quoted(text: string): string {
+  if (process.platform === 'win32') return `"${text.replaceAll('"', '\\"')}"`;
+  return text.includes("'") ? `"${text.replace(/["$`\\]/g, '\\$&')}"` : `'${text}'`;
+}
+
+function withCure({ message, suggestion }: NotReached): Refusal {
+  const cure = suggestion
+    ? `Name a call that does, such as:\n  --call ${quoted(suggestion)}\nOr name a file that does with --entry.`
+    : 'Name a call that does with --call, or a file that does with --entry.';
+  return new Refusal(`${message} ${cure}`);
+}
+
+async function measure(subject: Subject, options: CompareOptions): Promise<Profile> {
+  const controller = new AbortController();
+  const cancel = (): void => controller.abort(new Refusal('The comparison was cancelled.'));
+  for (const name of ENDING_SIGNALS) process.on(name, cancel);
+  try {
+    return await compare(subject, options, { signal: controller.signal, onProgress: (p) => showStep(p.message) });
+  } catch (error) {
+    throw error instanceof NotReached ? withCure(error) : error;
+  } finally {
+    showStep('');
+    for (const name of ENDING_SIGNALS) process.off(name, cancel);
+  }
+}
+
+function write(path: string, text: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  } catch (error) {
+    throw new Refusal(`${path} cannot be written: ${messageOf(error)}`);
+  }
+  say(`Wrote ${path}`);
+}
+
+/** Returns the exit code: 1 if a gate failed. */
+export async function runProfile(subject: Subject, { options, files, minSpeedup }: ProfileRequest): Promise<0 | 1> {
+  say(RUNS_SEVERAL_TIMES);
+  const profile = await measure(subject, options);
+  process.stdout.write(profileToText(profile));
+  for (const { format, path } of files) write(path, FORMATS[format].render(profile));
+  const { median } = profile.speedup;
+  const differs = profile.resultsMatch === false;
+  const isTooSlow = minSpeedup !== undefined && median < minSpeedup;
+  if (differs) say('Failed: the results differ.');
+  if (isTooSlow) say(`Failed: the speedup of ${times(median)} is below --min-speedup ${minSpeedup}.`);
+  return differs || isTooSlow ? 1 : 0;
+}

@@ -1,0 +1,35 @@
+/** What the view does with the loop's document: shows it, follows the loop through edits, and applies the rewrite. */
+import { diffLines } from 'diff';
+import * as vscode from 'vscode';
+import type { Rewrite } from '../../language-server/compare-messages';
+
+/** Uses the editor that already shows the file, or else a column other than the view's. */
+export async function revealLine(uri: vscode.Uri, line: number, view: vscode.WebviewPanel): Promise<void> {
+  const open = vscode.window.visibleTextEditors.find(({ document }) => document.uri.toString() === uri.toString());
+  const { One, Beside } = vscode.ViewColumn;
+  const viewColumn = open?.viewColumn ?? (view.viewColumn === One ? Beside : One);
+  const at = Math.max(0, line - 1);
+  await vscode.window.showTextDocument(uri, { viewColumn, selection: new vscode.Range(at, 0, at, 0) });
+}
+
+/** Where a line, from 1, is after some edits. Each edit's range is in the text that the one before it left. */
+export function lineAfter(line: number, changes: readonly vscode.TextDocumentContentChangeEvent[]): number {
+  return changes.reduce((at, { range: { start, end }, text }) => {
+    const isAbove = end.line < at - 1 || (end.line === at - 1 && end.character === 0);
+    return isAbove ? at + text.split('\n').length - 1 - (end.line - start.line) : at;
+  }, line);
+}
+
+/** Touches only the lines that change, in one step of undo. False if the text is not the one that was measured. */
+export async function applyRewrite(document: vscode.TextDocument, { before, after }: Rewrite): Promise<boolean> {
+  if (document.getText() !== before) return false;
+  const edit = new vscode.WorkspaceEdit();
+  let offset = 0;
+  for (const { added, removed, value } of diffLines(before, after)) {
+    const start = document.positionAt(offset);
+    if (added) edit.insert(document.uri, start, value);
+    else offset += value.length;
+    if (removed) edit.delete(document.uri, new vscode.Range(start, document.positionAt(offset)));
+  }
+  return vscode.workspace.applyEdit(edit, { isRefactoring: true });
+}
