@@ -1,6 +1,6 @@
 /** What a Profile means, in plain words, gravest first. Code is between backticks. */
 import { greatest, max, mean, sum } from 'd3-array';
-import type { Profile } from '../profile';
+import type { Profile, Span } from '../profile';
 import { deedOf, fateCounts, lowestBreak } from './early-exit';
 import { counted, duration, iterationRange, percent, times, whole } from './figures';
 import { medians, paceOf } from './headline';
@@ -17,6 +17,11 @@ export interface Finding {
 export const TONE_MARKS = { bad: '✗', warning: '!', note: 'i', good: '✓' };
 
 type Rule = (profile: Profile) => Finding | undefined;
+
+/** The runtime's reason for a loop that was not worth its lanes. */
+const TOO_LITTLE = /too little work/;
+/** A loop that did go to the lanes, and did not gain, is called too small below this. */
+const SMALL_MS = 3;
 
 const SHIP_LESS =
   'Capture less, keep large data in typed arrays on a `SharedArrayBuffer`, or do more work for each item.';
@@ -62,19 +67,23 @@ const aboutResults: Rule = ({ results: { kind, wasForced }, resultsMatch, loop }
   return finding && { code: kind, ...finding };
 };
 
+const tooSmall: Rule = ({ trace: { fallback, sequentialMs }, timing, speedup }) => {
+  const stayed = fallback !== undefined;
+  const isSmall = stayed ? TOO_LITTLE.test(fallback) : sequentialMs < SMALL_MS && paceOf(speedup) !== 'faster';
+  if (!isSmall) return undefined;
+  const loop = timing.calls > 1 ? 'A typical call' : 'The loop';
+  return {
+    code: 'too-small',
+    tone: 'warning',
+    title: 'Too small to gain',
+    detail: `${loop} takes ${duration(sequentialMs)}, which does not pay for calling in lanes${stayed ? ', so it stayed on the calling thread' : ''}.`,
+    next: 'Keep it sequential, try a loop further out, or measure with a larger input.',
+  };
+};
+
 const stayedInOrder: Rule = (profile) => {
   const { fallback } = profile.trace;
-  if (fallback === undefined) return undefined;
-  const perCall = profile.timing.calls > 1 ? 'A typical call' : 'The loop';
-  if (/too little work/.test(fallback)) {
-    return {
-      code: 'too-small',
-      tone: 'warning',
-      title: 'Too small to gain',
-      detail: `${perCall} takes ${duration(profile.trace.sequentialMs)}, which does not pay for calling in lanes, so it stayed on the calling thread.`,
-      next: 'Keep it sequential, try a loop further out, or measure with a larger input.',
-    };
-  }
+  if (fallback === undefined || TOO_LITTLE.test(fallback)) return undefined;
   if (/\bcosts?\b|too large/.test(fallback)) {
     const detail = `The loop stayed on the calling thread. ${fallback}`;
     return { code: 'shipping', tone: 'warning', title: 'Shipping would dominate', detail, next: SHIP_LESS };
@@ -100,11 +109,12 @@ const shipping: Rule = (profile) => {
 
 const uneven: Rule = (profile) => {
   const ends = workingLanes(profile).map(({ spans }) => max(spans, ({ endMs }) => endMs) ?? 0);
-  const last = greatest(spansOf(profile), ({ endMs }) => endMs);
-  if (!last || ends.length < 2 || profile.events.length > 0) return undefined;
-  const waitMs = mean(ends.sort((a, b) => a - b).slice(0, -1), (endMs) => last.endMs - endMs) ?? 0;
-  const share = waitMs / profile.trace.durationMs;
-  if (!(share >= 0.2)) return undefined;
+  const othersDoneMs = mean(ends.sort((a, b) => a - b).slice(0, -1));
+  if (othersDoneMs === undefined || profile.events.length > 0) return undefined;
+  const overhangMs = ({ startMs, endMs }: Span): number => endMs - Math.max(startMs, othersDoneMs);
+  const last = greatest(spansOf(profile), overhangMs);
+  const share = last ? overhangMs(last) / profile.trace.durationMs : 0;
+  if (!last || !(share >= 0.2)) return undefined;
   return {
     code: 'uneven',
     tone: 'warning',
@@ -210,6 +220,7 @@ const scalesWell: Rule = (profile) => {
 const RULES = [
   aboutResults,
   busyMachine,
+  tooSmall,
   stayedInOrder,
   shipping,
   uneven,

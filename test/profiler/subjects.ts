@@ -1,5 +1,5 @@
 /** Small projects on disk, and Subjects for the loops marked in them. */
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
@@ -16,6 +16,8 @@ export const SPIN = `function spin(steps: number): number {
 }`;
 
 const folders: string[] = [];
+/** Shared, so that the standard library is parsed once. */
+const programs = new Programs();
 
 export function project(files: Record<string, string>): string {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'looplane-test-')));
@@ -50,7 +52,7 @@ export function subjectOf({ code, rewritten, outputs = [], name = 'main.ts', fil
   const sequential = versionOf(code);
   const root = project({ [name]: sequential.text, ...files });
   const path = join(root, name);
-  const programs = new Programs();
+  programs.forgetDisk();
   programs.setOverlays(new Map([[path, sequential.text]]));
   const { program, file } = programs.load(path);
   const find = (node: ts.Node): ts.Node | undefined =>
@@ -69,4 +71,20 @@ export function subjectOf({ code, rewritten, outputs = [], name = 'main.ts', fil
     notes: [],
   };
   return [subject, root];
+}
+
+/** Starts a detached child that never ends, and writes both process ids to the file `pids`. */
+export const STARTS_A_CHILD = `const child = require('node:child_process').spawn(
+  process.execPath, ['-e', 'setInterval(() => {}, 1000)'], { detached: true, stdio: 'ignore' });
+require('node:fs').writeFileSync('pids.new', JSON.stringify([process.pid, child.pid]));
+require('node:fs').renameSync('pids.new', 'pids');`;
+
+/** A process that has ended but that nothing has reaped, as in a container without an init, is not running. */
+export function isRunning(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
 }

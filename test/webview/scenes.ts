@@ -36,20 +36,20 @@ export const SCENES = {
     rewritten: mandelbrot(`${IMPORT}\n\n`, 'Parallel.for(0, height, (y) => {\n  renderRow(y);\n});'),
     outputs: ['pixels'],
   },
-  uneven: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = spin(i === 390 ? 4e7 : 1e5);\n})', ['out']),
+  uneven: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = spin(i === 390 ? 9e7 : 2e5);\n})', ['out']),
   small: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = i * i;\n})', ['out']),
   break: existing(
     OUT,
     `Parallel.for(0, 400, (i, state) => {
-  out[i] = spin(2e5);
-  if (i === 205 || i === 240) state.break();
+  out[i] = spin(6e5);
+  if (i === 220 || i === 232) state.break();
 }, { executionMode: 'eager', chunkSize: 32 })`,
     ['out'],
   ),
   stop: existing(
     'const found = [false];',
     `Parallel.for(0, 400, (i, state) => {
-  if (spin(2e5) > 0 && i === 205) {
+  if (spin(6e5) > 0 && i === 205) {
     found[0] = true;
     state.stop();
   }
@@ -60,8 +60,17 @@ export const SCENES = {
     `${OUT}\ntry {`,
     `Parallel.for(0, 400, (i) => {
   if (i === 205) throw new RangeError('row 205 is empty');
-  out[i] = spin(2e5);
+  out[i] = spin(6e5);
 }, { executionMode: 'eager' })`,
+    ['out'],
+    '} catch {}',
+  ),
+  cancel: existing(
+    `import { CancellationTokenSource } from 'looplane-runtime';\n${OUT}\nconst source = new CancellationTokenSource();\ntry {`,
+    `Parallel.for(0, 400, (i) => {
+  out[i] = spin(6e5);
+  if (i === 205) source.cancel();
+}, { executionMode: 'eager', signal: source.token })`,
     ['out'],
     '} catch {}',
   ),
