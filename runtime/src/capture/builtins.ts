@@ -110,7 +110,8 @@ function indexGlobals(global: Record<PropertyKey, unknown>): void {
   }
 }
 
-const loadList = (process as { moduleLoadList?: string[] }).moduleLoadList ?? [];
+/** Jest's `process` is a copy, whose list does not grow. */
+const loadList = (mainGlobal.process as { moduleLoadList?: string[] }).moduleLoadList ?? [];
 const PUBLIC_MODULES = new Set(
   builtinModules.filter((name) => !/^_|^(sys|punycode|process|console|module)$/.test(name)),
 );
@@ -121,6 +122,8 @@ export function refreshBuiltins(): void {
   if (paths.size === 0) {
     indexGlobals(globalThis);
     if (mainGlobal !== (globalThis as object)) indexGlobals(mainGlobal);
+    // Jest puts the thread's own ArrayBuffer in its sandbox, whose typed arrays go on using the sandbox's.
+    index(new Float64Array(0).buffer.constructor, ['globalThis', 'ArrayBuffer'], 1);
     for (const [name, value] of Object.entries(hidden)) index(value, ['hidden', name], 1);
     index(runtime, ['looplane'], 2, true);
   }

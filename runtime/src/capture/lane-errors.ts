@@ -1,6 +1,6 @@
 /** On a lane: errors that Node made, whose classes and helpers exist on this thread only. */
 import { builtinPathOf, isObject } from './builtins';
-import { Accessor, type Contents } from './contents';
+import { Accessor, type Contents, readProperty } from './contents';
 
 export interface Acquaintance {
   /** Whether the value came from the caller. */
@@ -19,9 +19,8 @@ export function portableError(contents: Contents, error: object, caller: Acquain
 
   let { prototype } = contents;
   for (; prototype && !isKnown(prototype); prototype = Object.getPrototypeOf(prototype) as object | null) {
-    const { value, get }: { value?: unknown; get?: unknown } =
-      Object.getOwnPropertyDescriptor(prototype, 'constructor') ?? {};
-    if (!isNodes(value ?? get)) return contents;
+    const { value } = readProperty(prototype, 'constructor');
+    if (!isNodes(Accessor.is(value) ? value.get : value)) return contents;
   }
   // Each of Node's errors has a code.
   if (typeof Reflect.get(error, 'code') !== 'string') return contents;
