@@ -1,11 +1,13 @@
 import type * as diagnostics from 'node:diagnostics_channel';
 import type * as fs from 'node:fs';
 import type * as util from 'node:util';
+import type * as vm from 'node:vm';
 
 interface Builtins {
   'node:diagnostics_channel': typeof diagnostics;
   'node:fs': typeof fs;
   'node:util': typeof util;
+  'node:vm': typeof vm;
 }
 
 /**

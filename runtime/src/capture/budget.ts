@@ -1,11 +1,28 @@
 /** Counts what a capture holds while it is being read, and stops the reading when it is too large or too costly. */
 import { ParallelCaptureError } from '../errors';
+import { recurringMs } from './one-off';
 
 /** The largest capture that is shipped. */
 export const LIMITS = { objects: 2_000_000, values: 32_000_000, bytes: 2 ** 30, functions: 20_000 };
 
-/** What one of each adds to a round, out and back, in milliseconds. Rough, and on the high side. */
-const COST_MS = { objects: 1.5e-3, values: 1e-4, bytes: 1e-6, functions: 0.05 };
+/** What one of each adds to a round, out and back, in milliseconds. Rough figures, from a small cloud machine. */
+const COST_MS = {
+  objects: 4e-3,
+  values: 2e-4,
+  bytes: 2e-6,
+  functions: 0.1,
+  properties: 1e-3,
+  entries: 8e-4,
+  texts: 3e-4,
+  /** Looking for named properties on a long array. */
+  lists: 0.03,
+};
+/** On any machine, a round costs at least this many times what the reading of data has taken. */
+const COST_PER_READING = 3;
+/** The clock is read whenever the reckoned cost has grown by this much. */
+const CLOCK_EVERY_MS = 0.5;
+/** A reading this short says more about the scheduler than about the capture. */
+const NOISE_MS = 2;
 
 const NOUNS = { objects: 'objects', values: 'values', bytes: 'bytes of buffers and text', functions: 'functions' };
 
@@ -20,11 +37,42 @@ export class Budget {
   costMs = 0;
   private readonly counts = { objects: 0, values: 0, bytes: 0, functions: 0 };
 
+  private readonly startedAt = recurringMs();
+  private onFunctionsMs = 0;
+  private clockDueMs = CLOCK_EVERY_MS;
+
   constructor(private readonly limitMs: number) {}
 
-  spend(what: keyof typeof LIMITS, count: number): void {
+  /** For a cost that no limit counts. */
+  charge(what: keyof typeof COST_MS, count: number): void {
     this.costMs += count * COST_MS[what];
     if (this.costMs > this.limitMs) throw new TooCostly(this.costMs);
+    if (this.costMs < this.clockDueMs) return;
+    this.clockDueMs = this.costMs + CLOCK_EVERY_MS;
+    this.checkClock();
+  }
+
+  /** Reading a function costs more the more variables there are around it, but only the caller pays that. */
+  timeFunction(read: () => void): void {
+    const startedAt = recurringMs();
+    read();
+    this.onFunctionsMs += recurringMs() - startedAt;
+    this.checkClock();
+  }
+
+  private checkClock(): void {
+    const elapsedMs = recurringMs() - this.startedAt;
+    const measuredMs = (elapsedMs - this.onFunctionsMs) * COST_PER_READING + this.onFunctionsMs;
+    if (elapsedMs > NOISE_MS && measuredMs > this.limitMs) throw new TooCostly(measuredMs);
+  }
+
+  spendOnText({ length }: string): void {
+    this.charge('texts', 1);
+    this.spend('bytes', length);
+  }
+
+  spend(what: keyof typeof LIMITS, count: number, pricedAs: keyof typeof COST_MS = what): void {
+    this.charge(pricedAs, count);
     if ((this.counts[what] += count) <= LIMITS[what]) return;
     throw new ParallelCaptureError(
       `The body reaches more than ${LIMITS[what].toLocaleString('en')} ${NOUNS[what]}, the most that is shipped. ` +

@@ -4,11 +4,11 @@
  * The caller copies them into one shared *arena*, and goes on working on the originals. Each lane works on a copy of
  * its own, so a helper's scratch array is safe. A large buffer that the body itself names gets one *working copy*
  * for all the other lanes instead. Afterwards, each element that differs from the arena's is carried to the original.
+ * A lane sends the blocks that it changed, its *patches*, through an arena of its own.
  */
-import type { GraphNode } from './graph';
 
 export interface Memory {
-  readonly arena: ArrayBufferLike;
+  readonly arena: SharedArrayBuffer;
   readonly workingCopies: readonly SharedArrayBuffer[];
 }
 
@@ -31,37 +31,45 @@ export function openBuffer(memory: Memory, origin: readonly unknown[]): ArrayBuf
 
 const aligned = (length: number): number => Math.ceil(length / 8) * 8;
 
-/** Copies each buffer into a new arena, and notes its place in its node's origin. */
-export function packBuffers(
-  nodes: readonly GraphNode[],
-  allocate: (size: number) => ArrayBufferLike,
-  isShared: (node: GraphNode) => boolean = () => false,
-): Memory {
-  const buffers = nodes.filter(({ kind }) => kind === 'buffer');
-  const arena = allocate(buffers.reduce((size, { value }) => size + aligned((value as ArrayBuffer).byteLength), 0));
-  const workingCopies: SharedArrayBuffer[] = [];
-  let offset = 0;
-  for (const node of buffers) {
-    const { byteLength } = node.value as ArrayBuffer;
-    const workingCopy = isShared(node) ? workingCopies.push(new SharedArrayBuffer(byteLength)) - 1 : -1;
-    if (byteLength > 0) bytesOf(node.value).copy(Buffer.from(arena, offset));
-    if (workingCopy >= 0) bytesOf(node.value).copy(bytesOf(workingCopies[workingCopy]));
-    node.origin = [offset, byteLength, workingCopy] satisfies Placement;
-    offset += aligned(byteLength);
-  }
-  return { arena, workingCopies };
-}
-
 let keptArena: WeakRef<SharedArrayBuffer> | undefined;
 
 /**
- * Fresh shared memory is slow to touch, so the arena is used again until it is collected. A lane that is late for a
- * closed job may read the next job's bytes from it, but never runs on them.
+ * Fresh shared memory is slow to touch, so each thread uses its arena again until it is collected. A lane that is late
+ * for a closed job may read the next job's bytes from the caller's, but never runs on them. The caller has read a
+ * lane's before it posts the next job.
  */
-export function callerArena(size: number): SharedArrayBuffer {
+function arenaOf(size: number): SharedArrayBuffer {
   let arena = keptArena?.deref();
   if (!arena || arena.byteLength < size) keptArena = new WeakRef((arena = new SharedArrayBuffer(size * 1.5)));
   return arena;
+}
+
+/** Bytes that are to go into an arena. `packBuffers` notes in `origin` where they went. */
+export interface Cargo {
+  readonly value: unknown;
+  origin: readonly unknown[];
+}
+
+export function packBuffers<Each extends Cargo>(
+  cargo: readonly Each[],
+  isShared: (each: Each) => boolean = () => false,
+): Memory {
+  const sizeOf = ({ value }: Cargo): number => (value as ArrayBuffer | Buffer).byteLength;
+  const arena = arenaOf(cargo.reduce((size, each) => size + aligned(sizeOf(each)), 0));
+  const workingCopies: SharedArrayBuffer[] = [];
+  let offset = 0;
+  for (const each of cargo) {
+    const size = sizeOf(each);
+    const workingCopy = isShared(each) ? workingCopies.push(new SharedArrayBuffer(size)) - 1 : -1;
+    if (size > 0) {
+      const bytes = Buffer.isBuffer(each.value) ? each.value : bytesOf(each.value);
+      bytes.copy(Buffer.from(arena, offset, size));
+      if (workingCopy >= 0) bytes.copy(bytesOf(workingCopies[workingCopy]));
+    }
+    each.origin = [offset, size, workingCopy] satisfies Placement;
+    offset += aligned(size);
+  }
+  return { arena, workingCopies };
 }
 
 export interface ByteMerge {
@@ -80,6 +88,19 @@ function differs(a: Buffer, b: Buffer, from: number, to: number): boolean {
   if (to - from > 8) return a.compare(b, from, to, from, to) !== 0;
   for (let at = from; at < to; at++) if (a[at] !== b[at]) return true;
   return false;
+}
+
+/** The stretches of whole blocks in which `bytes` differs from `snapshot`. */
+export function changedStretches(bytes: Buffer, snapshot: Buffer): [from: number, to: number][] {
+  const stretches: [number, number][] = [];
+  for (let from = 0; from < bytes.length; from += BLOCK) {
+    const to = Math.min(from + BLOCK, bytes.length);
+    if (!differs(bytes, snapshot, from, to)) continue;
+    const last = stretches.at(-1);
+    if (last?.[1] === from) last[1] = to;
+    else stretches.push([from, to]);
+  }
+  return stretches;
 }
 
 function copyElement(source: Buffer, target: Buffer, from: number, to: number): void {

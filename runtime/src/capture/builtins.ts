@@ -40,8 +40,13 @@ const hidden = {
 export const isObject = (value: unknown): value is object =>
   typeof value === 'function' || (typeof value === 'object' && value !== null);
 
-export const isNative = (value: unknown): boolean =>
-  typeof value === 'function' && Function.prototype.toString.call(value).endsWith('{ [native code] }');
+const natives = new WeakSet<object>();
+
+export function isNative(value: unknown): boolean {
+  if (typeof value !== 'function') return false;
+  if (natives.has(value)) return true;
+  return Function.prototype.toString.call(value).endsWith('{ [native code] }') && !!natives.add(value);
+}
 
 function rootOf(name: string): unknown {
   if (name === 'globalThis') return globalThis;

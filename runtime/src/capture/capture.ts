@@ -1,7 +1,6 @@
 /** On the caller: packs a body, and all that it reaches, for the other lanes. */
 import type { Budget } from './budget';
-import { callerArena, type Memory, packBuffers } from './buffers';
-import { refreshBuiltins } from './builtins';
+import { type Memory, packBuffers } from './buffers';
 import { ClosureWalk } from './closures';
 import { type Environment, EnvironmentNeeds } from './environment';
 import { Graph, type GraphNode, viewParts } from './graph';
@@ -27,7 +26,6 @@ export interface Parcel {
 export interface Capture {
   readonly parcel: Parcel;
   readonly nodes: readonly GraphNode[];
-  nodeOf(value: object): GraphNode;
   readonly namedBuffers: ReadonlySet<unknown>;
   readonly functionsByTextId: ReadonlyMap<number, object>;
   /** Whether the lanes' work leaves no mark if it is thrown away, so that the caller could do it again. */
@@ -39,7 +37,6 @@ const SMALLEST_SHARED_BUFFER = 2 ** 20;
 
 /** Throws `ParallelCaptureError` for a body that cannot move, and `TooCostly` past the budget. */
 export function capture({ body, localInit, items }: Roots, budget: Budget, otherLanes: number): Capture {
-  refreshBuiltins();
   const environment = new EnvironmentNeeds();
   const graph = new Graph(budget, {
     onFunction: (node) => closures.enqueue(node),
@@ -59,18 +56,17 @@ export function capture({ body, localInit, items }: Roots, budget: Budget, other
 
   const isShared = ({ value }: GraphNode): boolean =>
     otherLanes > 1 &&
-    !environment.clones &&
+    !environment.seesBuffers &&
     members.named.has(value) &&
     (value as ArrayBuffer).byteLength >= SMALLEST_SHARED_BUFFER;
   const needs = environment.finish();
-  const memory = packBuffers(graph.nodes, callerArena, isShared);
+  const memory = packBuffers(graph.buffers, isShared);
   const shared = graph.nodes.filter(({ kind }) => kind === 'shared').map(({ value }) => value as SharedArrayBuffer);
-  const unseen = unseenBytes([...shared, ...memory.workingCopies, memory.arena as SharedArrayBuffer]);
+  const unseen = unseenBytes([...shared, ...memory.workingCopies, memory.arena]);
   countTowardsCollection(unseen);
   return {
     parcel: { tape: writeTape(graph, [[body, localInit, items]]), memory, environment: needs, unseenBytes: unseen },
     nodes: graph.nodes,
-    nodeOf: (value) => graph.nodes[graph.idOf(value)],
     namedBuffers: members.named,
     functionsByTextId: closures.byTextId,
     isRepeatable: environment.isRepeatable && shared.length === 0,

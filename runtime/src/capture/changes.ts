@@ -1,14 +1,24 @@
 /**
- * What a lane did to an object, as a list of places with their values before and after.
+ * What a lane did to an object, as a list of places with their values before and after. Elements are listed apart.
  *
  * A change is applied only where the caller's object still has the value from before. If it has not, the caller or
  * another lane has changed that place too, so one comparison finds every race.
  */
-import { ABSENT, Accessor, applyLock, type Contents, isIndex, readProperty, writeProperty } from './contents';
+import {
+  ABSENT,
+  Accessor,
+  applyLock,
+  type Contents,
+  isIndex,
+  readProperty,
+  sameLayout,
+  sameList,
+  writeProperty,
+} from './contents';
 import type { Kind } from './kinds';
 import { entryStep, Spelled } from './obstacle';
 
-const [PROPERTY, ELEMENT, LENGTH, ENTRY, MEMBER, TIME, PROTOTYPE, LOCK] = [0, 1, 2, 3, 4, 5, 6, 7];
+const [PROPERTY, ENTRY, MEMBER, TIME, PROTOTYPE, LOCK] = [0, 1, 2, 3, 4, 5];
 
 /** Changes lie flat in one list, as there may be millions: part, key, before, after, flags. */
 export const CELLS_PER_CHANGE = 5;
@@ -58,24 +68,15 @@ const entriesOf = ({ items }: Contents): Table => ({
 });
 const membersOf = ({ items }: Contents): Table => ({ keys: items, values: items.map(() => true) });
 
-function diffElements(before: readonly unknown[], after: readonly unknown[], changes: unknown[]): void {
-  if (after.length !== before.length) changes.push(LENGTH, 'length', before.length, after.length, 0);
-  for (let index = 0; index < after.length; index++) {
-    const old = index < before.length ? before[index] : ABSENT;
-    if (!Object.is(old, after[index])) changes.push(ELEMENT, index, old, after[index], 0);
-  }
-}
-
 export function diffContents(kind: Kind, before: Contents, after: Contents): unknown[] {
   const changes: unknown[] = [];
   if (before.prototype !== after.prototype) changes.push(PROTOTYPE, undefined, before.prototype, after.prototype, 0);
-  if (kind === 'array') diffElements(before.items, after.items, changes);
-  else if (kind === 'map') diffTable(ENTRY, entriesOf(before), entriesOf(after), changes);
-  else if (kind === 'set') diffTable(MEMBER, membersOf(before), membersOf(after), changes);
-  else if (kind === 'date' && !Object.is(before.items[0], after.items[0])) {
-    changes.push(TIME, undefined, before.items[0], after.items[0], 0);
+  if (kind !== 'array' && !sameList(before.items, after.items)) {
+    if (kind === 'map') diffTable(ENTRY, entriesOf(before), entriesOf(after), changes);
+    else if (kind === 'set') diffTable(MEMBER, membersOf(before), membersOf(after), changes);
+    else changes.push(TIME, undefined, before.items[0], after.items[0], 0);
   }
-  diffTable(PROPERTY, before, after, changes);
+  if (!sameList(before.values, after.values) || !sameLayout(before, after)) diffTable(PROPERTY, before, after, changes);
   if (before.lock !== after.lock) changes.push(LOCK, undefined, before.lock, after.lock, 0);
   return changes;
 }
@@ -91,7 +92,6 @@ const { prototype: maps } = Map<unknown, unknown>;
 const { prototype: sets } = Set<unknown>;
 
 function currentValue(target: object, part: unknown, key: unknown): unknown {
-  if (part === ELEMENT) return (key as number) in target ? (target as unknown[])[key as number] : ABSENT;
   if (part === ENTRY) return maps.has.call(target, key) ? maps.get.call(target, key) : ABSENT;
   if (part === MEMBER) return sets.has.call(target, key) ? true : ABSENT;
   if (part === TIME) return Date.prototype.getTime.call(target);
@@ -109,19 +109,11 @@ function store(target: object, part: unknown, key: unknown, value: unknown, flag
     if (value !== ABSENT) sets.add.call(target, key);
   } else if (part === TIME) Date.prototype.setTime.call(target, value as number);
   else if (part === PROTOTYPE) return Reflect.setPrototypeOf(target, value as object | null);
-  else if (part === ELEMENT) {
-    return leaves ? Reflect.deleteProperty(target, key as number) : Reflect.set(target, key as number, value);
-  } else {
+  else {
     if (leaves) Reflect.deleteProperty(target, key as PropertyKey);
     return writeProperty(target, key as PropertyKey, value, flags & ~MOVED);
   }
   return true;
-}
-
-/** Lanes that each fill their own part of an array all make it longer, which is no race. Shortening it is. */
-function resize(array: unknown[], before: number, after: number): boolean {
-  if (after < before ? array.length !== before : array.length < before) return false;
-  return Reflect.set(array, 'length', after < before ? after : Math.max(after, array.length));
 }
 
 /**
@@ -142,7 +134,6 @@ export function applyChanges(
     const flags = changes[at + 4] as number;
     let isApplied = true;
     if (part === LOCK) applyLock(target, after as number);
-    else if (part === LENGTH) isApplied = resize(target as unknown[], before as number, after as number);
     else {
       const current = currentValue(target, part, key);
       if (addsUp) store(target, part, key, (current as number) + (after as number) - (before as number), flags);

@@ -65,7 +65,7 @@ export class ClosureWalk {
       this.graph.drain();
       const node = this.waiting.classes.pop() ?? this.waiting.others.shift();
       if (!node) return;
-      this.take(node);
+      this.graph.budget.timeFunction(() => this.take(node));
     }
   }
 

@@ -41,8 +41,19 @@ export interface Contents {
   readonly items: readonly unknown[];
 }
 
-const NONE: readonly never[] = [];
+export const NONE: readonly never[] = [];
 export const NO_CONTENTS: Contents = { prototype: null, lock: 0, keys: NONE, flags: NONE, values: NONE, items: NONE };
+
+export function sameList(a: readonly unknown[], b: readonly unknown[]): boolean {
+  if (a === b) return true;
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (!Object.is(a[index], b[index])) return false;
+  return true;
+}
+
+export type Layout = Pick<Contents, 'keys' | 'flags'>;
+
+export const sameLayout = (a: Layout, b: Layout): boolean => sameList(a.keys, b.keys) && sameList(a.flags, b.flags);
 
 export const isIndex = (key: PropertyKey): boolean =>
   typeof key === 'string' && key.charCodeAt(0) <= 57 && String((Number(key) >>> 0) % (2 ** 32 - 1)) === key;
@@ -126,13 +137,17 @@ export function keysOf(object: object, kind: Kind): PropertyKey[] {
 /** A tenth of the cost of a descriptor, which matters once per element. */
 const getterOf = (Object.prototype as { __lookupGetter__: (this: object, key: number) => unknown }).__lookupGetter__;
 
+export function checkNoGetter(array: readonly unknown[], index: number, trail: Trail): void {
+  if (!getterOf.call(array, index)) return;
+  throw obstacleAt({ parent: trail, step: index }, 'is a getter on an array. Store the value');
+}
+
 function elementsOf(array: readonly unknown[], trail: Trail): unknown[] {
-  const items: unknown[] = [];
-  for (let index = 0; index < array.length; index++) {
-    if (getterOf.call(array, index))
-      throw obstacleAt({ parent: trail, step: index }, 'is a getter on an array. Store the value');
+  const items = new Array<unknown>(array.length);
+  for (let index = 0; index < items.length; index++) {
+    checkNoGetter(array, index, trail);
     const item = array[index];
-    items.push(item === undefined && !(index in array) ? ABSENT : item);
+    items[index] = item === undefined && !(index in array) ? ABSENT : item;
   }
   return items;
 }
@@ -148,17 +163,37 @@ function itemsOf(object: object, kind: Kind, trail: Trail): readonly unknown[] {
   return items;
 }
 
-export function readContents(object: object, kind: Kind, trail: Trail, keys = keysOf(object, kind)): Contents {
-  const flags: number[] = [];
-  const values: unknown[] = [];
-  for (const key of keys) {
-    const property = readProperty(object, key);
-    flags.push(property.flags);
-    values.push(property.value);
+/** Objects of one class tend to come in a row, and then share one pair of lists. */
+let lastLayout: Layout = NO_CONTENTS;
+
+export function readContents(object: object, kind: Kind, trail: Trail, ownKeys = keysOf(object, kind)): Contents {
+  const { length } = ownKeys;
+  const values = new Array<unknown>(length);
+  const ownFlags = new Array<number>(length);
+  for (let index = 0; index < length; index++) {
+    const property = readProperty(object, ownKeys[index]);
+    ownFlags[index] = property.flags;
+    values[index] = property.value;
   }
+  const layout = { keys: ownKeys, flags: ownFlags };
+  const { keys, flags } = sameLayout(layout, lastLayout) ? lastLayout : length > SHORT ? layout : (lastLayout = layout);
   const prototype = Object.getPrototypeOf(object) as object | null;
   return { prototype, lock: lockOf(object), keys, flags, values, items: itemsOf(object, kind, trail) };
 }
+
+/** A quick test, which makes little garbage, that an ordinary object is as it was read. It may miss that it is. */
+export function stillHolds(object: object, { prototype, lock, keys, flags, values }: Contents): boolean {
+  if (!sameList(Reflect.ownKeys(object), keys)) return false;
+  for (let index = 0; index < keys.length; index++) {
+    const property = readProperty(object, keys[index]);
+    if (property.flags !== flags[index] || !Object.is(property.value, values[index])) return false;
+  }
+  return Object.getPrototypeOf(object) === prototype && lockOf(object) === lock;
+}
+
+/** An array's elements are left out, for a caller that reads them in place. */
+export const readAllButElements = (object: object, kind: Kind, trail: Trail): Contents =>
+  readContents(object, kind === 'array' ? 'object' : kind, trail, keysOf(object, kind));
 
 /** Fills an object that was just made. */
 export function writeContents(
@@ -168,8 +203,8 @@ export function writeContents(
 ): void {
   if (kind === 'array') {
     const array = object as unknown[];
-    for (let index = 0; index < items.length; index++) if (items[index] !== ABSENT) array[index] = items[index];
     array.length = items.length;
+    for (let index = 0; index < items.length; index++) if (items[index] !== ABSENT) array[index] = items[index];
   } else if (kind === 'map') {
     for (let index = 0; index < items.length; index += 2)
       (object as Map<unknown, unknown>).set(items[index], items[index + 1]);

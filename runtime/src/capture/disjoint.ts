@@ -2,10 +2,11 @@
 import { types } from 'node:util';
 import type { Budget } from './budget';
 import { builtinPathOf } from './builtins';
-import { Accessor, keysOf, readContents } from './contents';
+import { Accessor, readAllButElements } from './contents';
 import { viewParts } from './graph';
 import { isClassPrototype, kindOf } from './kinds';
 import type { Trail } from './obstacle';
+import { mayBeTwins } from './shared-twins';
 
 const GUARDED: Trail = { parent: undefined, step: 'disjoint' };
 
@@ -48,12 +49,11 @@ export function sharesMemory(values: readonly unknown[], budget: Budget): boolea
       budget.spend('values', value.length * 0.05);
       follow(value);
     }
-    // An array's elements have been read in place, which is quicker than copying them.
-    const contents = readContents(value, kind === 'array' ? 'object' : kind, GUARDED, keysOf(value, kind));
+    const contents = readAllButElements(value, kind, GUARDED);
     follow(contents.values);
     follow(contents.items);
     const { prototype } = contents;
     if (prototype && !builtinPathOf(prototype) && !isClassPrototype(prototype)) pending.push(prototype);
   }
-  return [...extents.values()].some(anyOverlap);
+  return [...extents.values()].some(anyOverlap) || mayBeTwins([...extents.keys()].filter(types.isSharedArrayBuffer));
 }

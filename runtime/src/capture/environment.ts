@@ -63,14 +63,35 @@ const EXTENDABLE: readonly (readonly [string, object])[] = LANGUAGE_GLOBALS.flat
   return isObject(prototype) ? [...statics, [`${name}.prototype`, prototype] as const] : statics;
 });
 
+const PROTOTYPES = EXTENDABLE.filter(([name]) => name.endsWith('.prototype'));
+
+function checkNotExtended(name: string, owners: typeof EXTENDABLE): void {
+  for (let index = 0; index < owners.length; index++) {
+    const descriptor: { value?: unknown; get?: unknown; enumerable?: boolean } | undefined = Object.hasOwn(
+      owners[index][1],
+      name,
+    )
+      ? Object.getOwnPropertyDescriptor(owners[index][1], name)
+      : undefined;
+    if (!descriptor) continue;
+    const member = descriptor.get ?? descriptor.value;
+    if (descriptor.enumerable || (typeof member === 'function' && !isNative(member))) {
+      throw setByProgram(`${owners[index][0]}.${name}`);
+    }
+  }
+}
+
 export class EnvironmentNeeds {
   /** False once the body can act on the world, so that running an iteration again would show. */
   isRepeatable = true;
-  /** `structuredClone` copies ordinary memory but not shared memory, so it would notice a shared stand-in. */
-  clones = false;
   private readonly expected = new Map<string, readonly [BuiltinPath, string]>();
-  private readonly memberNames = new Set(IMPLICIT_MEMBERS);
+  private readonly memberNames = new Set<string>();
   private needsProcess = false;
+
+  /** Whether the code could tell an ordinary buffer from a shared stand-in, by copying it or by looking at it. */
+  get seesBuffers(): boolean {
+    return this.expected.has('structuredClone') || this.memberNames.has('buffer');
+  }
 
   noteMemberNames(names: Iterable<string>): void {
     for (const name of names) this.memberNames.add(name);
@@ -93,7 +114,6 @@ export class EnvironmentNeeds {
     }
     if (name === 'fetch' || (path[0].startsWith('node:') && !WITHOUT_EFFECTS.test(path[0]))) this.isRepeatable = false;
     this.needsProcess ||= path[0] === 'node:os' || path[0] === 'node:child_process';
-    this.clones ||= name === 'structuredClone';
 
     const fingerprint = fingerprintOf(path, value);
     if ((this.expected.get(name)?.[1] ?? fingerprint) !== fingerprint) throw setByProgram(name);
@@ -124,16 +144,8 @@ export class EnvironmentNeeds {
   }
 
   finish(): Environment {
-    for (const name of this.memberNames) {
-      for (const [owner, object] of EXTENDABLE) {
-        if (!Object.hasOwn(object, name)) continue;
-        const descriptor: { value?: unknown; get?: unknown; enumerable?: boolean } =
-          Object.getOwnPropertyDescriptor(object, name) ?? {};
-        const member = descriptor.get ?? descriptor.value;
-        if (descriptor.enumerable || (typeof member === 'function' && !isNative(member)))
-          throw setByProgram(`${owner}.${name}`);
-      }
-    }
+    for (const name of this.memberNames) checkNotExtended(name, EXTENDABLE);
+    for (const name of IMPLICIT_MEMBERS) checkNotExtended(name, PROTOTYPES);
     const expected = [...this.expected.values()];
     return this.needsProcess
       ? { expected, env: { ...process.env }, argv: process.argv }

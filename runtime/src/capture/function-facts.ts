@@ -4,6 +4,7 @@ import type { AnyNode, ClassBody } from 'acorn';
 import { analyze, type Reference } from 'eslint-scope';
 import { type Demand, demandAt, noteUse } from './demand';
 import { childrenOf, type FunctionText, readFunctionText } from './function-text';
+import { asOneOff } from './one-off';
 
 export interface FunctionFacts extends Omit<FunctionText, 'tree' | 'root'> {
   /** The same for the same text, on the thread that parsed it. */
@@ -135,8 +136,10 @@ export function factsOf(fn: object): FunctionFacts | undefined {
   const text = textOf(fn);
   if (!byText.has(text)) {
     if (byText.size >= MOST_TEXTS) byText.clear();
-    const read = readFunctionText(text);
-    byText.set(text, read && study(read));
+    asOneOff(() => {
+      const read = readFunctionText(text);
+      byText.set(text, read && study(read));
+    });
   }
   return byText.get(text);
 }

@@ -4,7 +4,7 @@
  */
 import type { Budget } from './budget';
 import { builtinPathOf, isObject, WELL_KNOWN_SYMBOLS } from './builtins';
-import { ABSENT, Accessor, type Contents, NO_CONTENTS, readContents } from './contents';
+import { ABSENT, Accessor, type Contents, NO_CONTENTS, NONE, readContents } from './contents';
 import { type Kind, kindOf } from './kinds';
 import { entryStep, obstacleAt, Spelled, type Trail } from './obstacle';
 
@@ -78,6 +78,10 @@ export class Graph {
     private readonly firstId = 0,
   ) {}
 
+  get buffers(): GraphNode[] {
+    return this.nodes.filter(({ kind }) => kind === 'buffer');
+  }
+
   find(value: unknown): GraphNode | undefined {
     return this.byValue.get(value);
   }
@@ -94,7 +98,17 @@ export class Graph {
     if (node) return node;
     this.budget.spend('objects', 1);
     const id = this.firstId + this.nodes.length;
-    node = { id, value, parent, step, kind: 'object', origin: [], contents: NO_CONTENTS, whole: false, tracked: false };
+    node = {
+      id,
+      value,
+      parent,
+      step,
+      kind: 'object',
+      origin: NONE,
+      contents: NO_CONTENTS,
+      whole: false,
+      tracked: false,
+    };
     this.nodes.push(node);
     this.byValue.set(value, node);
     return node;
@@ -102,7 +116,7 @@ export class Graph {
 
   /** Takes in a value and, by the next `drain`, all that it reaches. */
   add(value: unknown, tracked: boolean, parent: Trail | undefined, step: unknown): void {
-    if (typeof value === 'string') return this.budget.spend('bytes', value.length + 100);
+    if (typeof value === 'string') return this.budget.spendOnText(value);
     if (!isObject(value) && (typeof value !== 'symbol' || value === ABSENT)) return;
     if (Accessor.is(value)) {
       this.add(value.get, tracked, parent, step);
@@ -153,7 +167,7 @@ export class Graph {
     const kind = (node.kind = kindOf(value, node));
     if (kind === 'array') this.budget.spend('values', (value as unknown[]).length);
     else if (kind === 'map' || kind === 'set') {
-      this.budget.spend('values', 2 * Reflect.get((kind === 'map' ? Map : Set).prototype, 'size', value));
+      this.budget.spend('values', Reflect.get((kind === 'map' ? Map : Set).prototype, 'size', value), 'entries');
     } else if (kind === 'view') node.origin = viewParts(value);
     else if (kind === 'regexp') {
       const { source, flags } = new RegExp(value as RegExp);
@@ -170,9 +184,11 @@ export class Graph {
       if (kind === 'shared') node.origin = [new Verbatim(value)];
       else this.budget.spend('bytes', buffer.byteLength ?? 0);
     }
+    if (kind === 'array' || kind === 'view')
+      this.budget.charge('lists', Math.min(1, (value as unknown[]).length / 32 || 0));
     node.contents = readContents(value, kind, node);
     if (kind === 'error' && this.rules.onError) node.contents = this.rules.onError(node.contents, value);
-    this.budget.spend('values', node.contents.keys.length);
+    this.budget.spend('values', node.contents.keys.length, 'properties');
   }
 
   addContents(node: GraphNode, tracked: boolean): void {

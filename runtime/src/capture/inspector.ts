@@ -6,6 +6,7 @@ import type { Runtime, Session } from 'node:inspector';
 import { fileURLToPath } from 'node:url';
 import { messageOf, ParallelCaptureError } from '../errors';
 import { mainGlobal, processWide } from '../process-wide';
+import { asOneOff } from './one-off';
 
 export interface Scope {
   /** Such as `Closure (name)`, `Block`, `Module` or `Global`. */
@@ -111,8 +112,10 @@ class Inspector {
   /** Enabling the debugger lists every script, which takes tens of milliseconds, so it is done only for a new one. */
   urlOf(scriptId: string): string {
     if (!this.urls.has(scriptId)) {
-      this.post('Debugger.enable');
-      this.post('Debugger.disable');
+      asOneOff(() => {
+        this.post('Debugger.enable');
+        this.post('Debugger.disable');
+      });
       if (!this.urls.has(scriptId)) this.urls.set(scriptId, '');
     }
     return this.urls.get(scriptId) ?? '';
@@ -122,7 +125,7 @@ class Inspector {
 function inspector(): Inspector {
   const opened = processWide('inspector', (): Inspector | string => {
     try {
-      return new Inspector();
+      return asOneOff(() => new Inspector());
     } catch (error) {
       return messageOf(error);
     }

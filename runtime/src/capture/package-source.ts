@@ -8,6 +8,7 @@ import { readFileSync } from 'node:fs';
 import { type AnyNode, parse } from 'acorn';
 import { childrenOf } from './function-text';
 import { pathOfUrl } from './inspector';
+import { asOneOff } from './one-off';
 
 interface Script {
   readonly source: string;
@@ -96,6 +97,15 @@ function scopeAround(tree: AnyNode, start: number, end: number, name: string): n
   return scope;
 }
 
+function findScope(url: string, text: string, name: string): number | undefined {
+  const script = scriptAt(url);
+  const scopes = new Set<number | undefined>();
+  for (let at = -1; script && (at = script.source.indexOf(text, at + 1)) >= 0;) {
+    scopes.add(scopeAround(script.tree, at, at + text.length, name));
+  }
+  return scopes.size === 1 ? [...scopes][0] : undefined;
+}
+
 const answers = new Map<string, Map<string, number | undefined>>();
 
 /** A number for the module-level scope in which the function with this text finds `name`, or undefined. */
@@ -103,13 +113,10 @@ export function moduleScopeOf(url: string, text: string, name: string): number |
   const key = `${url} ${text}`;
   const known = answers.get(key) ?? new Map<string, number | undefined>();
   answers.set(key, known);
-  if (!known.has(name)) {
-    const script = scriptAt(url);
-    const scopes = new Set<number | undefined>();
-    for (let at = -1; script && (at = script.source.indexOf(text, at + 1)) >= 0;) {
-      scopes.add(scopeAround(script.tree, at, at + text.length, name));
-    }
-    known.set(name, scopes.size === 1 ? [...scopes][0] : undefined);
-  }
+  if (!known.has(name))
+    known.set(
+      name,
+      asOneOff(() => findScope(url, text, name)),
+    );
   return known.get(name);
 }

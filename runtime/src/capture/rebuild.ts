@@ -19,7 +19,7 @@ export interface RebuiltNode {
 
 export interface Rebuilt {
   readonly nodes: readonly RebuiltNode[];
-  readonly lists: unknown[][];
+  readonly lists: (readonly unknown[])[];
 }
 
 class Reference {
@@ -181,7 +181,7 @@ export function rebuild(
     if (kind !== 'symbol' && kind !== 'builtin') writeContents(value, kind, contents);
     return { value, kind, origin, contents, tracked };
   });
-  const lists: unknown[][] = [];
+  const lists: (readonly unknown[])[] = [];
   while (reader.hasMore) lists.push(reader.list());
   return { nodes, lists };
 }

@@ -1,12 +1,13 @@
 /** On a lane: unpacks a parcel, and afterwards packs what the lane changed, made and threw. */
 import { ParallelCaptureError } from '../errors';
 import { Budget, LIMITS } from './budget';
-import { bytesOf, type Memory, packBuffers, snapshotOf, workingCopyOf } from './buffers';
+import { bytesOf, type Cargo, changedStretches, type Memory, packBuffers, snapshotOf, workingCopyOf } from './buffers';
 import { isObject, refreshBuiltins } from './builtins';
 import type { Parcel } from './capture';
 import { CELLS_PER_CHANGE, diffContents, stepOf } from './changes';
 import type { FunctionPlan } from './compile';
-import { readContents } from './contents';
+import { NONE, readAllButElements, readContents, stillHolds } from './contents';
+import { diffElements, forEachElement } from './elements';
 import { adoptEnvironment, checkEnvironmentKept } from './environment';
 import { Graph, type GraphRules, viewParts } from './graph';
 import { CELLS_PER_ADDITION, KeyLog } from './key-order';
@@ -14,47 +15,91 @@ import type { Kind } from './kinds';
 import { type Acquaintance, portableError } from './lane-errors';
 import { obstacleAt, type Trail } from './obstacle';
 import { rebuild, type RebuiltNode } from './rebuild';
-import { countTowardsCollection } from './shared-memory';
+import { countTowardsCollection, unseenBytes } from './shared-memory';
 import { type Tape, writeTape } from './tape';
 
 /**
- * The tape's lists: the values given to `pack`; the changed buffers, each followed by its new bytes; the key
- * log; the changed objects; then one list of changes for each of those objects.
+ * The tape's lists: the values given to `pack`; the key log; the ids of the changed objects; then for each of those
+ * its changed elements and its other changes.
  */
 export interface Results {
   readonly tape: Tape;
   readonly memory: Memory;
+  readonly patches: readonly Patch[];
+  /** The size of the lane's arena, if the caller has not been sent it before. */
+  readonly unseenBytes: number;
+}
+
+/** New bytes for the captured buffer `id`, from `offset` on. `origin` is their place in the lane's arena. */
+export interface Patch {
+  readonly id: number;
+  readonly offset: number;
+  readonly origin: readonly unknown[];
+}
+
+/** All that must go back, found but not yet packed. */
+export interface Findings {
+  readonly graph: Graph;
+  readonly lists: readonly (readonly unknown[])[];
+  /** What it will cost to bring back, as far as that grows with the work. */
+  readonly costMs: number;
 }
 
 /** These come out of `rebuild` exactly as the tape describes them. Other kinds are read again, to be sure. */
-const EXACT: readonly Kind[] = ['object', 'array', 'map', 'set', 'date', 'buffer'];
-const DATA: readonly Kind[] = [...EXACT, 'view'];
+const EXACT: readonly Kind[] = ['object', 'array', 'map', 'set', 'date', 'buffer', 'view'];
 
 const RESULT: Trail = { parent: undefined, step: '(captured object)' };
+
+/** Only the caller knows how a captured object was reached, so a lane's messages name it by its id. */
+class CapturedId {
+  constructor(private readonly id: number) {}
+
+  toString(): string {
+    return `#${this.id}#`;
+  }
+}
+
+const isWatched = ({ tracked, kind }: RebuiltNode): boolean => tracked && kind !== 'builtin' && kind !== 'symbol';
+
+function changesOf(
+  { value, kind, contents }: RebuiltNode,
+  trail: Trail,
+): [elements: readonly unknown[], others: unknown[]] {
+  const elements = kind === 'array' ? diffElements(contents.items, value as unknown[], trail) : NONE;
+  return [elements, diffContents(kind, contents, readAllButElements(value, kind, trail))];
+}
+
+function onFunction(node: Trail): never {
+  throw obstacleAt(
+    node,
+    'is a function or class made on a lane, which cannot come back. Return data, and make the function afterwards',
+  );
+}
 
 export class Unpacked {
   readonly roots: readonly unknown[];
   readonly keyLog: KeyLog;
   private readonly nodes: readonly RebuiltNode[];
-  private readonly watched: readonly RebuiltNode[];
   private ids: Map<unknown, number> | undefined;
 
   constructor(private readonly parcel: Parcel) {
     countTowardsCollection(parcel.unseenBytes);
     adoptEnvironment(parcel.environment);
     const { nodes, lists } = rebuild(parcel.tape, parcel.memory);
-    this.nodes = nodes;
+    this.nodes = nodes.map((node) =>
+      isWatched(node) && !EXACT.includes(node.kind)
+        ? { ...node, contents: readContents(node.value, node.kind, RESULT) }
+        : node,
+    );
     [this.roots] = lists;
     this.keyLog = new KeyLog(nodes);
-    this.watched = nodes
-      .filter(({ tracked, kind }) => tracked && kind !== 'builtin' && kind !== 'symbol')
-      .map((node) =>
-        EXACT.includes(node.kind) ? node : { ...node, contents: readContents(node.value, node.kind, RESULT) },
-      );
   }
 
   private readonly knownId = (value: unknown): number | undefined => {
-    this.ids ??= new Map(this.nodes.map((node, id) => [node.value, id]));
+    if (!this.ids) {
+      const ids = (this.ids = new Map<unknown, number>());
+      this.nodes.forEach((node, id) => ids.set(node.value, id));
+    }
     return this.ids.get(value);
   };
 
@@ -65,9 +110,8 @@ export class Unpacked {
   };
 
   private hasChanged(node: RebuiltNode): boolean {
-    const { value, kind, contents } = node;
-    if (kind === 'buffer') return this.changedBytes(node).length > 0;
-    return EXACT.includes(kind) && diffContents(kind, contents, readContents(value, kind, RESULT)).length > 0;
+    if (node.kind === 'buffer') return this.changedBytes(node).length > 0;
+    return changesOf(node, RESULT).some(({ length }) => length > 0);
   }
 
   /**
@@ -77,7 +121,7 @@ export class Unpacked {
   private checkHandedBack(id: number, trail: Trail, checked: Set<RebuiltNode>): void {
     const pending = [this.nodes[id]];
     for (const node of pending) {
-      if (node.tracked || checked.has(node) || !DATA.includes(node.kind)) continue;
+      if (node.tracked || checked.has(node) || !EXACT.includes(node.kind)) continue;
       checked.add(node);
       if (this.hasChanged(node)) {
         throw obstacleAt(trail, "is part of a package's private state, which each lane has its own of. Copy it");
@@ -90,29 +134,21 @@ export class Unpacked {
     }
   }
 
-  private changedBytes({ value, origin }: RebuiltNode): unknown[] {
+  private changedBytes({ value, origin }: RebuiltNode): [from: number, to: number][] {
     const { memory } = this.parcel;
     if (workingCopyOf(memory, origin)) return [];
     const snapshot = snapshotOf(memory, origin);
     if ((value as ArrayBuffer).byteLength !== snapshot.length) {
       throw new ParallelCaptureError('The body detaches a captured ArrayBuffer. Transfer it after the loop.');
     }
-    return snapshot.length === 0 || snapshot.equals(bytesOf(value))
-      ? []
-      : [value, new Uint8Array(bytesOf(value)).buffer];
+    return snapshot.length === 0 ? [] : changedStretches(bytesOf(value), snapshot);
   }
 
-  /** Throws `ParallelCaptureError` if something cannot go back. `costMs` is for what has grown with the work. */
-  pack(values: readonly unknown[]): Results & { costMs: number } {
+  /** Throws `ParallelCaptureError` if something cannot go back. */
+  find(values: readonly unknown[]): Findings {
     checkEnvironmentKept(this.parcel.environment);
     refreshBuiltins();
     const budget = new Budget(Infinity);
-    const onFunction = (node: Trail): never => {
-      throw obstacleAt(
-        node,
-        'is a function or class made on a lane, which cannot come back. Return data, and make the function afterwards',
-      );
-    };
     const checked = new Set<RebuiltNode>();
     const rules: GraphRules = {
       knownId: this.knownId,
@@ -122,34 +158,48 @@ export class Unpacked {
     };
     const graph = new Graph(budget, rules, this.nodes.length);
 
-    const buffers: unknown[] = [];
-    const targets: object[] = [];
-    const changeLists: unknown[][] = [];
-    for (const node of this.watched) {
-      const { value, kind, contents } = node;
-      if (kind === 'buffer') buffers.push(...this.changedBytes(node));
-      if (kind === 'array' && (value as unknown[]).length > LIMITS.values) budget.spend('values', Infinity);
-      const changes = diffContents(kind, contents, readContents(value, kind, RESULT));
-      if (changes.length === 0) continue;
-      targets.push(value);
-      changeLists.push(changes);
-      budget.spend('values', changes.length / CELLS_PER_CHANGE);
-      const owner = { parent: undefined, step: `#${this.knownId(value) ?? ''}#` };
+    const targets: number[] = [];
+    const changeLists: (readonly unknown[])[] = [];
+    this.nodes.forEach((node, id) => {
+      if (!isWatched(node) || (node.kind === 'object' && stillHolds(node.value, node.contents))) return;
+      if (node.kind === 'array' && (node.value as unknown[]).length > LIMITS.values) budget.spend('values', Infinity);
+      const owner = { parent: undefined, step: new CapturedId(id) };
+      const [elements, changes] = changesOf(node, owner);
+      if (elements.length === 0 && changes.length === 0) return;
+      targets.push(id);
+      changeLists.push(elements, changes);
+      budget.charge('values', elements.length);
+      budget.charge('properties', changes.length / CELLS_PER_CHANGE);
+      forEachElement(elements, (index, value) => graph.add(value, false, owner, index));
       for (let at = 0; at < changes.length; at += CELLS_PER_CHANGE) {
         graph.add(changes[at + 1], false, owner, 'key');
         const after = changes[at + 3];
         if (typeof after !== 'number') graph.add(after, false, owner, stepOf(changes[at], changes[at + 1]));
       }
-    }
+    });
     const { additions } = this.keyLog;
     for (let at = 2; at < additions.length; at += CELLS_PER_ADDITION) graph.add(additions[at], false, RESULT, 'key');
     for (const value of values) graph.add(value, false, undefined, '(result)');
     graph.drain();
-    const { costMs } = budget;
-    for (const buffer of buffers) graph.add(buffer, false, RESULT, 'buffer');
-    graph.drain();
+    return { graph, lists: [values, additions, targets, ...changeLists], costMs: budget.costMs };
+  }
 
-    const memory = packBuffers(graph.nodes, (size) => new ArrayBuffer(size));
-    return { tape: writeTape(graph, [values, buffers, additions, targets, ...changeLists]), memory, costMs };
+  /** Throws like `find`. */
+  pack(values: readonly unknown[]): Results {
+    const { graph, lists } = this.find(values);
+    const patches: (Patch & Cargo)[] = [];
+    this.nodes.forEach((node, id) => {
+      if (node.kind !== 'buffer' || !node.tracked) return;
+      for (const [offset, end] of this.changedBytes(node)) {
+        patches.push({ id, offset, origin: NONE, value: bytesOf(node.value).subarray(offset, end) });
+      }
+    });
+    const memory = packBuffers<Cargo>([...graph.buffers, ...patches]);
+    return {
+      tape: writeTape(graph, lists),
+      memory,
+      patches: patches.map(({ id, offset, origin }) => ({ id, offset, origin })),
+      unseenBytes: unseenBytes([memory.arena]),
+    };
   }
 }

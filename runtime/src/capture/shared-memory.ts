@@ -7,7 +7,7 @@ const WORTH_COUNTING = 2 ** 20;
 const MOST_AT_ONCE = 2 ** 28;
 const shipped = new WeakSet<SharedArrayBuffer>();
 
-/** On the caller: the size of those that no lane has been sent before. */
+/** The size of those that this thread has not sent before. */
 export function unseenBytes(buffers: readonly SharedArrayBuffer[]): number {
   let bytes = 0;
   for (const buffer of buffers) {

@@ -3,7 +3,7 @@
  *
  * Layout: each node's kind, prototype and origin; then each node's contents; then the lists of values.
  */
-import { ABSENT, Accessor, type Contents } from './contents';
+import { ABSENT, Accessor, type Contents, type Layout, NONE, sameLayout } from './contents';
 import { type Graph, Verbatim } from './graph';
 import { KINDS } from './kinds';
 
@@ -20,32 +20,35 @@ const [INTEGER, NUMBER, LITERAL, NODE, CONSTANT, ACCESSOR] = [0, 1, 2, 3, 4, 5];
 const CONSTANTS: readonly unknown[] = [undefined, null, true, false, ABSENT];
 const NEW_LAYOUT = -1;
 
-type Layout = Pick<Contents, 'keys' | 'flags'>;
-
-const sameList = (a: readonly unknown[], b: readonly unknown[]): boolean =>
-  a.length === b.length && a.every((each, index) => each === b[index]);
-
 class Writer {
-  tags = new Uint8Array(256);
-  numbers = new Float64Array(256);
-  length = 0;
-  readonly literals: unknown[] = [];
+  private readonly tags: Uint8Array;
+  private readonly numbers: Float64Array;
+  private length = 0;
+  private readonly literals: unknown[] = [];
   /** Objects of one class have the same keys, which are written once. Found again by the last key. */
   private readonly layouts = new Map<unknown, Layout & { index: number }>();
   private layoutCount = 0;
 
-  constructor(private readonly graph: Graph) {}
+  /** @param capacity At least the number of cells to come. Memory that is never written to costs nothing. */
+  constructor(
+    private readonly graph: Graph,
+    capacity: number,
+  ) {
+    this.tags = new Uint8Array(capacity);
+    this.numbers = new Float64Array(capacity);
+  }
 
-  private reserve(count: number): void {
-    if (this.length + count <= this.tags.length) return;
-    const { tags, numbers } = this;
-    const size = Math.max(tags.length * 2, this.length + count + 256);
-    (this.tags = new Uint8Array(size)).set(tags);
-    (this.numbers = new Float64Array(size)).set(numbers);
+  get tape(): Tape {
+    const { tags, numbers, length, literals } = this;
+    return {
+      nodeCount: this.graph.nodes.length,
+      tags: tags.slice(0, length),
+      numbers: numbers.slice(0, length),
+      literals,
+    };
   }
 
   private cell(tag: number, number: number): void {
-    this.reserve(1);
     this.tags[this.length] = tag;
     this.numbers[this.length++] = number;
   }
@@ -63,14 +66,14 @@ class Writer {
   }
 
   list(values: readonly unknown[]): void {
-    this.reserve(values.length + 1);
     this.cell(INTEGER, values.length);
     for (let index = 0; index < values.length; index++) this.value(values[index]);
   }
 
-  contents({ lock, keys, flags, values, items }: Contents): void {
+  contents(contents: Contents): void {
+    const { lock, keys, flags, values, items } = contents;
     const known = this.layouts.get(keys.at(-1));
-    if (known && sameList(known.keys, keys) && sameList(known.flags, flags)) this.value(known.index);
+    if (known && sameLayout(known, contents)) this.value(known.index);
     else {
       this.layouts.set(keys.at(-1), { keys, flags, index: this.layoutCount++ });
       this.value(NEW_LAYOUT);
@@ -83,8 +86,20 @@ class Writer {
   }
 }
 
+/** Apart from its lists, a node takes these. A value takes one cell, or three if it is an accessor. */
+const CELLS_PER_NODE = 10;
+
+function mostCells({ nodes }: Graph, lists: readonly (readonly unknown[])[]): number {
+  let cells = 0;
+  for (const { origin, contents } of nodes) {
+    cells += CELLS_PER_NODE + origin.length + contents.keys.length * 5 + contents.items.length;
+  }
+  for (const list of lists) cells += 1 + list.length * 3;
+  return cells;
+}
+
 export function writeTape(graph: Graph, lists: readonly (readonly unknown[])[]): Tape {
-  const writer = new Writer(graph);
+  const writer = new Writer(graph, mostCells(graph, lists));
   for (const { kind, origin, contents } of graph.nodes) {
     writer.value(KINDS.indexOf(kind));
     writer.value(contents.prototype);
@@ -95,8 +110,7 @@ export function writeTape(graph: Graph, lists: readonly (readonly unknown[])[]):
     writer.contents(contents);
   }
   for (const list of lists) writer.list(list);
-  const { tags, numbers, length, literals } = writer;
-  return { nodeCount: graph.nodes.length, tags: tags.slice(0, length), numbers: numbers.slice(0, length), literals };
+  return writer.tape;
 }
 
 export class TapeReader {
@@ -123,9 +137,11 @@ export class TapeReader {
     return tag === CONSTANT ? CONSTANTS[number] : new Accessor(this.value(), this.value());
   }
 
-  list(): unknown[] {
-    const values: unknown[] = [];
-    for (let left = this.value() as number; left > 0; left--) values.push(this.value());
+  list(): readonly unknown[] {
+    const length = this.value() as number;
+    if (length === 0) return NONE;
+    const values = new Array<unknown>(length);
+    for (let index = 0; index < length; index++) values[index] = this.value();
     return values;
   }
 

@@ -3,27 +3,32 @@ import { ParallelRaceError } from '../errors';
 import { type ByteMerge, bytesOf, mergeBytes, snapshotOf, unmergeBytes, workingCopyOf } from './buffers';
 import type { Capture } from './capture';
 import { applyChanges } from './changes';
+import { applyElements } from './elements';
 import type { GraphNode } from './graph';
 import { spell, type Trail } from './obstacle';
 import { rebuild } from './rebuild';
 import type { Results } from './results';
+import { countTowardsCollection } from './shared-memory';
 import { relocateStacks } from './stacks';
 
 export interface Arrived {
   readonly values: readonly unknown[];
-  readonly buffers: readonly unknown[];
+  readonly results: Results;
   readonly additions: readonly unknown[];
-  readonly targets: readonly object[];
+  readonly targets: readonly number[];
+  /** Two for each target: its elements, and the rest. */
   readonly changeLists: readonly (readonly unknown[])[];
 }
 
 /** Makes a lane's new objects. Nothing of the caller's is changed yet. */
-export function receive({ tape, memory }: Results, capture: Capture): Arrived {
+export function receive(results: Results, capture: Capture): Arrived {
+  const { tape, memory, unseenBytes } = results;
+  countTowardsCollection(unseenBytes);
   const { nodes, lists } = rebuild(tape, memory, capture.nodes.length, (id) => capture.nodes[id].value);
   const errors = nodes.filter(({ contents }) => contents.keys.includes('stack')).map(({ value }) => value);
-  relocateStacks(errors, capture.functionsByTextId);
-  const [values, buffers, additions, targets, ...changeLists] = lists;
-  return { values, buffers, additions, targets: targets as object[], changeLists };
+  if (errors.length > 0) relocateStacks(errors, capture.functionsByTextId);
+  const [values, additions, targets] = lists;
+  return { values, results, additions, targets: targets as number[], changeLists: lists.slice(3) };
 }
 
 /** A lane names a captured object as `#id#`, since only the caller knows how it was reached. */
@@ -61,31 +66,34 @@ export function writeBackBytes(
   isLenient: boolean,
 ): ParallelRaceError | undefined {
   const { memory } = capture.parcel;
-  const nodes = new Map(
-    capture.nodes.filter(({ kind }) => kind === 'buffer').map((node) => [node.value as unknown, node]),
-  );
-  if (nodes.size === 0) return undefined;
-  const pairs = [
-    ...[...nodes.values()].flatMap(({ value, origin }) => [value, workingCopyOf(memory, origin)]),
-    ...arrivals.flatMap(({ buffers }) => buffers),
-  ];
+  const pieces: { node: GraphNode; offset: number; changed: Buffer }[] = [];
+  for (const node of memory.workingCopies.length > 0 ? capture.nodes : []) {
+    const workingCopy = node.kind === 'buffer' && workingCopyOf(memory, node.origin);
+    if (workingCopy) pieces.push({ node, offset: 0, changed: bytesOf(workingCopy) });
+  }
+  for (const { results } of arrivals) {
+    for (const { id, offset, origin } of results.patches) {
+      pieces.push({ node: capture.nodes[id], offset, changed: snapshotOf(results.memory, origin) });
+    }
+  }
+  if (pieces.length === 0) return undefined;
+
   const units = unitsOf(capture.nodes);
   const done: ByteMerge[] = [];
-  for (let at = 0; at < pairs.length; at += 2) {
-    const node = nodes.get(pairs[at]);
-    if (!node || pairs[at + 1] === undefined) continue;
+  for (const { node, offset, changed } of pieces) {
+    const end = offset + changed.length;
     const merge = {
-      target: bytesOf(node.value),
-      snapshot: snapshotOf(memory, node.origin),
-      changed: bytesOf(pairs[at + 1]),
+      target: bytesOf(node.value).subarray(offset, end),
+      snapshot: snapshotOf(memory, node.origin).subarray(offset, end),
+      changed,
       unit: units.get(node.value) ?? 1,
       allowsAgreement: isLenient && capture.namedBuffers.has(node.value),
     };
-    const offset = mergeBytes(merge);
-    if (offset !== undefined) {
-      unmergeBytes(merge, offset);
+    const raceAt = mergeBytes(merge);
+    if (raceAt !== undefined) {
+      unmergeBytes(merge, raceAt);
       for (const earlier of done) unmergeBytes(earlier);
-      return new ParallelRaceError(placeOfByte(capture, node, offset));
+      return new ParallelRaceError(placeOfByte(capture, node, offset + raceAt));
     }
     done.push(merge);
   }
@@ -94,19 +102,24 @@ export function writeBackBytes(
 
 /** Istanbul's counters, which it writes into every function: `coverage.s[n]++`, `.f[n]++` and `.b[n][m]++`. */
 function isCoverageCounter({ parent }: Trail): boolean {
-  return [parent, parent?.parent].some((owner) => {
-    const value = (owner as Partial<GraphNode> | undefined)?.value;
-    return typeof value === 'object' && Object.hasOwn(value, 'statementMap') && Object.hasOwn(value, 'branchMap');
-  });
+  return isCoverage(parent) || isCoverage(parent?.parent);
+}
+
+function isCoverage(owner: Trail | undefined): boolean {
+  const value = (owner as Partial<GraphNode> | undefined)?.value;
+  return typeof value === 'object' && Object.hasOwn(value, 'statementMap') && Object.hasOwn(value, 'branchMap');
 }
 
 /** Applies every change that does not collide with another, and returns the first that does. */
 export function writeBackObjects(capture: Capture, arrivals: readonly Arrived[]): ParallelRaceError | undefined {
   let race: ParallelRaceError | undefined;
   for (const { targets, changeLists } of arrivals) {
-    targets.forEach((target, index) => {
-      const node = capture.nodeOf(target);
-      const collision = applyChanges(target, changeLists[index], isCoverageCounter(node));
+    targets.forEach((id, index) => {
+      const node = capture.nodes[id];
+      const addsUp = isCoverageCounter(node);
+      const ofElements = applyElements(node.value as unknown[], node.contents.items, changeLists[2 * index], addsUp);
+      const ofOthers = applyChanges(node.value as object, changeLists[2 * index + 1], addsUp);
+      const collision = ofElements ?? ofOthers;
       if (collision) race ??= new ParallelRaceError(spell({ parent: node, step: collision.step }));
     });
   }

@@ -1,4 +1,5 @@
 /** The innermost loop: the only code that runs once per iteration. */
+import { builtin } from '../builtin';
 
 export type Callback = (...args: unknown[]) => unknown;
 
@@ -21,7 +22,6 @@ export interface Batch {
 
 export interface Cursor extends Shape {
   readonly body: Callback;
-  readonly folds: boolean;
   readonly state: unknown;
   readonly batch: Batch;
   /** Slot 0 changes whenever a lane breaks, stops or throws. */
@@ -33,47 +33,60 @@ export interface Cursor extends Shape {
   inspect(result: object): void;
 }
 
+/** Runs positions until `to` or the alarm, and returns the first one not run. */
 export type Driver = (cursor: Cursor, from: number, to: number) => number;
 
-/** Runs positions until `to` or the alarm, and returns the first one not run. It must name nothing outside itself. */
-export function drive(cursor: Cursor, from: number, to: number): number {
-  const { form, origin, body, folds, state, alarm, alarmSeen } = cursor;
-  const { items, itemsFrom } = cursor.batch;
-  let { local } = cursor;
-  let at = from;
-  try {
-    do {
-      cursor.at = at;
-      let result: unknown;
-      if (form === 'range') result = folds ? body(at, state, local) : body(at, state);
-      else if (form === 'items') {
-        const item = items[at - itemsFrom];
-        result = folds ? body(item, state, local, at) : body(item, state, at);
-      } else if (form === 'map') (local as unknown[]).push((result = body(items[at - itemsFrom], at)));
-      else result = folds ? body(origin + BigInt(at), state, local) : body(origin + BigInt(at), state);
+const FORMS: readonly Shape['form'][] = ['range', 'bigint', 'items', 'map'];
 
-      if (folds) local = result;
-      else if (typeof result === 'object' && result !== null && 'then' in result) cursor.inspect(result);
-    } while (++at < to && alarm[0] === alarmSeen);
-  } finally {
-    cursor.local = local;
-  }
-  return at;
+function callOf(form: Shape['form'], folds: boolean): string {
+  const local = folds ? ', local' : '';
+  if (form === 'range') return `body(at, state${local})`;
+  if (form === 'bigint') return `body(origin + BigInt(at), state${local})`;
+  return form === 'map' ? 'body(items[at - itemsFrom], at)' : `body(items[at - itemsFrom], state${local}, at)`;
 }
 
-let copies = 0;
+/** A driver is written out for its kind of loop, since one that decided on each pass took twice as long. */
+function driverText(form: Shape['form'], folds: boolean, watches: boolean): string {
+  const keep = form === 'map' ? 'local.push(result);' : '';
+  const inspect = "if (typeof result === 'object' && result !== null && 'then' in result) cursor.inspect(result);";
+  return `'use strict';
+    const { origin, body, state, alarm, alarmSeen, batch: { items, itemsFrom } } = cursor;
+    let { local } = cursor;
+    let at = from;
+    try {
+      do {
+        ${watches ? 'cursor.at = at;' : ''}
+        const result = ${callOf(form, folds)};
+        ${folds ? 'local = result;' : keep + inspect}
+      } while (++at < to ${watches ? '&& alarm[0] === alarmSeen' : ''});
+    } finally {
+      cursor.at = at;
+      cursor.local = local;
+    }
+    return at;`;
+}
 
 /**
- * A private copy of `drive`. V8 inlines a body only into a call site that has seen no other, so a driver shared by
- * all bodies is several times slower on tiny ones. The counter keeps V8's compilation cache from sharing the copy.
+ * A set of drivers, each compiled on first use. V8 inlines a body only into a call site that has seen no other, so a
+ * body that runs for long gets a set of its own.
  */
-export function copyDriver(): Driver {
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the text is `drive`, never the user's
-    const copy = new Function(`'use strict'; return ${drive.toString()} // ${copies++}`) as () => Driver;
-    // A coverage tool's counters, written into `drive`, would be out of the copy's reach.
-    return /\bcov_|__cov/.test(drive.toString()) ? drive : copy();
-  } catch {
-    return drive; // --disallow-code-generation-from-strings
+export class Drivers {
+  private readonly compiled: (Driver | undefined)[] = new Array<undefined>(FORMS.length * 4).fill(undefined);
+
+  /** @param watches False if nothing can ring the alarm: no other lane is at work, and the body ignores `state`. */
+  for(form: Shape['form'], folds: boolean, watches: boolean): Driver {
+    return (this.compiled[FORMS.indexOf(form) * 4 + Number(folds) * 2 + Number(watches)] ??= compile(
+      driverText(form, folds, watches),
+    ));
   }
+}
+
+export const commonDrivers = new Drivers();
+
+let drivers = 0;
+
+/** The counter keeps V8's compilation cache from handing back an earlier driver. */
+function compile(text: string): Driver {
+  const source = `(function drive(cursor, from, to) { ${text} }) // ${drivers++}`;
+  return builtin('node:vm').runInThisContext(source, { filename: 'looplane-driver' }) as Driver;
 }

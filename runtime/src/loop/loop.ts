@@ -54,13 +54,12 @@ class Loop {
     this.site = siteOf(body);
     this.pacer = new Pacer(this.site, settings.maxLanes);
     this.runner = new Runner(
-      { form, origin, body, localInit, start: source.start },
+      { form, origin, body, site: this.site, localInit, start: source.start },
       settings,
       Control.take(),
       0,
       recorder,
     );
-    this.runner.driver = this.site.driver;
     this.runner.onLocal = this.fold;
     this.fallback = reasonToStayInOrder(settings);
     this.mayUseLanes = this.fallback === undefined;
@@ -101,15 +100,18 @@ class Loop {
     runner.batch = batch;
     this.end = Math.max(batch.from, batch.to);
     let at = batch.from;
+    pacer.resume();
     while (at < batch.to && runner.mayStart(at)) {
       const remaining = batch.to - at;
       const budgetMs = this.fallback ? 0 : this.settings.mode === 'auto' ? pacer.budgetMs(remaining) : Infinity;
-      if (budgetMs > 0 || pacer.deservesDriver) runner.driver = this.site.specialize();
+      if (budgetMs > 0 || pacer.deservesDriver) this.site.specialize();
       if (budgetMs > 0) {
         at = this.runRound(at, budgetMs);
+        pacer.resume();
       } else {
         const from = at;
-        pacer.time(() => (at = runner.run(from, from + pacer.nextBlock(remaining))) - from);
+        at = runner.run(from, from + pacer.nextBlock(remaining));
+        pacer.endBlock(at - from);
       }
     }
   }

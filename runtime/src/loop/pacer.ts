@@ -19,6 +19,8 @@ const MISSED_GAINS_MS = 250;
 /** A body that did not pay, or could not move, is tried again after this many times the cost of trying. */
 const RETRY_AFTER = 30;
 const SPECIALIZE_AFTER_MS = 0.1;
+/** A loop this short shows the cost of reading the clock between its blocks. */
+const TINY_LOOP_MS = 0.02;
 
 let missedMs = 0;
 
@@ -29,6 +31,7 @@ export class Pacer {
   private blocks = 0;
   private blockSize = 0;
   private iterationMs = 0;
+  private blockStartedAt = 0;
   /** The cost of an iteration on which the last budget rested. */
   forecastMs = 0;
 
@@ -43,16 +46,28 @@ export class Pacer {
 
   /** How many iterations to run before looking again. The caps keep one block from swallowing a costly stretch. */
   nextBlock(remaining: number): number {
+    const { site } = this;
+    const count = this.done + remaining;
+    // A body that was tiny last time gets one look, after an eighth, at whether it still is.
+    if (site.iterations > 0 && site.iterationMs * count < TINY_LOOP_MS) {
+      if (this.blocks === 0) return Math.ceil(remaining / 8);
+      if (this.iterationMs * remaining < TINY_LOOP_MS * 4) return remaining;
+    }
     const byTime = Math.max(0.02, this.spentMs / 4) / this.iterationMs;
-    const byCount = Math.max(4, (this.done + remaining) / 16);
+    const byCount = Math.max(4, count / 16);
     return Math.max(1, Math.floor(Math.min(this.blockSize * 4, byTime, byCount, remaining)));
   }
 
-  /** Times `run`, which returns how many iterations it ran. */
-  time(run: () => number): void {
-    const startedAt = now();
-    const count = run();
-    const ms = now() - startedAt;
+  /** Starts the clock, after work that was no iteration. */
+  resume(): void {
+    this.blockStartedAt = now();
+  }
+
+  /** Takes the time of the `count` iterations that have just run. */
+  endBlock(count: number): void {
+    const endedAt = now();
+    const ms = endedAt - this.blockStartedAt;
+    this.blockStartedAt = endedAt;
     if (count === 0) return;
     this.blocks++;
     this.blockSize = count;
@@ -83,6 +98,7 @@ export class Pacer {
       if (!isLong && missedMs + this.spentMs < MISSED_GAINS_MS) return 0;
       engine = loadEngine();
       engine.warmUp(this.maxLanes);
+      this.resume();
     }
     // Until a lane is up, a job is worth posting only if the lanes can start while one long block runs.
     const isLongBlock = remainingMs >= COLD_START_MS * 2 && remainingMs / remaining >= COLD_PATIENCE_MS;

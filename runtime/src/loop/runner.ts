@@ -1,12 +1,14 @@
 import { asyncBodyError, type Settings } from '../arguments';
 import { CancellationToken } from '../cancellation';
 import type { Control } from './control';
-import { type Batch, type Callback, type Cursor, drive, type Driver, type Shape } from './driver';
+import type { Batch, Callback, Cursor, Shape } from './driver';
+import type { Site } from './site';
 import { LoopState } from './state';
 import type { Recorder } from './trace';
 
 export interface Work extends Shape {
   readonly body: Callback;
+  readonly site: Site;
   readonly localInit: Callback | undefined;
   /** The loop's first position, from which `chunkSize` counts. */
   readonly start: number;
@@ -35,7 +37,8 @@ export class Runner implements Cursor {
   at = 0;
   local: unknown;
 
-  driver: Driver = drive;
+  /** False while other lanes are at work on the loop. */
+  isAlone = true;
   iterations = 0;
   /** Whether cancellation was noticed. */
   cancelled = false;
@@ -100,13 +103,15 @@ export class Runner implements Cursor {
   /** Runs what is still wanted of `[from, to)`, and returns the first position not run. */
   run(from: number, to: number): number {
     const startedAt = this.recorder?.now();
+    const { drivers, ignoresState } = this.work.site;
+    const drive = drivers.for(this.form, this.folds, !(this.isAlone && ignoresState));
     let at = from;
     while (at < to && this.mayStart(at)) {
       this.at = at;
       try {
         // A signal has no alarm to ring, so it is read before each iteration.
         const end = Math.min(this.settings.signal ? at + 1 : to, this.lastWanted + 1, this.enterRun(at));
-        at = this.driver(this, at, end);
+        at = drive(this, at, end);
       } catch (error) {
         at = this.at + 1;
         this.fail(this.at, error);

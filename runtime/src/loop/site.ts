@@ -1,9 +1,23 @@
-import { type Callback, copyDriver, drive, type Driver } from './driver';
+import { type Callback, commonDrivers, Drivers } from './driver';
 import type { Fallback } from './engine';
+
+/** A list of plain parameters, or the only one of an arrow function. */
+const PARAMETERS = /^[\w$\s]*\(([\w$,\s]*)\)\s*(?:=>|{)|^[\w$]+\s*=>/;
+
+/** True only if the text shows that the body never touches its second argument. */
+function ignoresState(text: string): boolean {
+  const head = PARAMETERS.exec(text);
+  if (!head || /arguments|eval|native code|\\u/.test(text)) return false;
+  const name = head.at(1)?.split(',').at(1)?.trim();
+  return !name || text.split(/[^\w$]+/).filter((word) => word === name).length === 1;
+}
 
 /** What is remembered about a body from one call to the next. Bodies with the same text share it. */
 export class Site {
-  driver: Driver = drive;
+  drivers = commonDrivers;
+  /** Whether the body looks like a search, whose length says little about its cost. */
+  readonly mayEndEarly: boolean;
+  readonly ignoresState: boolean;
   /** The cost of an iteration in the last call, and how many it ran. */
   iterationMs = 0;
   iterations = 0;
@@ -16,8 +30,10 @@ export class Site {
   /** Why it did. Only words are kept: an error would hold on to its stack's closures. */
   fallback: { readonly reason: string; readonly cannotMove: boolean } | undefined;
 
-  /** @param mayEndEarly Whether the body looks like a search, whose length says little about its cost. */
-  constructor(readonly mayEndEarly: boolean) {}
+  constructor(text: string) {
+    this.mayEndEarly = /\.(break|stop)\(/.test(text);
+    this.ignoresState = ignoresState(text);
+  }
 
   /** The least of them, as the first rounds also pay for loading, parsing and compiling. */
   get overheadMs(): number {
@@ -39,10 +55,9 @@ export class Site {
     this.inOrderMs = 0;
   }
 
-  /** Gives the body a driver of its own, once it has run for long enough to repay compiling one. */
-  specialize(): Driver {
-    if (this.driver === drive) this.driver = copyDriver();
-    return this.driver;
+  /** Gives the body drivers of its own, once it has run for long enough to repay compiling them. */
+  specialize(): void {
+    if (this.drivers === commonDrivers) this.drivers = new Drivers();
   }
 }
 
@@ -54,7 +69,7 @@ export function siteOf(body: Callback): Site {
   let site = sites.get(text);
   if (site === undefined) {
     if (sites.size >= MOST_SITES) sites.clear();
-    sites.set(text, (site = new Site(/\.(break|stop)\(/.test(text))));
+    sites.set(text, (site = new Site(text)));
   }
   return site;
 }

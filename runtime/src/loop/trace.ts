@@ -20,13 +20,17 @@ export interface Startup {
 const DETAIL_LIMIT = 10_000;
 
 let coreIsReadable = process.platform === 'linux';
+/** Kept open, as opening it costs several times as much as reading it. */
+let stat: { readonly file: number; readonly text: Buffer } | undefined;
 
 /** The core that this thread is on: field 39 of its stat file. Field 2, the name, may hold spaces and brackets. */
 function currentCore(): number | null {
   if (!coreIsReadable) return null;
   try {
-    const stat = builtin('node:fs').readFileSync('/proc/thread-self/stat', 'latin1');
-    const core = Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[36]);
+    const { openSync, readSync } = builtin('node:fs');
+    const { file, text } = (stat ??= { file: openSync('/proc/thread-self/stat', 'r'), text: Buffer.alloc(2048) });
+    const line = text.toString('latin1', 0, readSync(file, text, 0, text.length, 0));
+    const core = Number(line.slice(line.lastIndexOf(')') + 2).split(' ', 37)[36]);
     return Number.isInteger(core) ? core : null;
   } catch {
     coreIsReadable = false;

@@ -5,8 +5,9 @@ import { usableCores } from './cores';
 import { Pool } from './pool';
 import type * as Round from './round';
 
-const pool = processWide('pool', () => new Pool());
-const laneCount = requestedLanes() ?? usableCores();
+const cores = usableCores();
+const laneCount = requestedLanes() ?? cores;
+const pool = processWide('pool', () => new Pool(laneCount <= cores));
 let round: typeof Round | undefined;
 
 export const engine: Engine = {

@@ -7,17 +7,26 @@ import { nesting } from '../loop/engine';
 import { divertOutput } from './output';
 import { type Envelope, type Job, LANE, type LaneStart, type News, ring, SLOT } from './protocol';
 import { workShift } from './shift';
+import { spinWhile } from './spin';
 
 /** A lane that has had no job for this long lets Node run its own pending callbacks before it sleeps. */
 const LINGER_MS = 20;
+
+/** A lane that is woken and finds no job watches for one for this long: the caller is packing it. */
+const SPIN_MS = 2;
+
+async function sleep(slots: Int32Array, seen: number): Promise<void> {
+  if (Atomics.wait(slots, SLOT.mail, seen, LINGER_MS) !== 'timed-out') return;
+  await setImmediate();
+  Atomics.wait(slots, SLOT.mail, seen);
+}
 
 export async function serve({ port, slot, pool, askedAtMs }: LaneStart): Promise<never> {
   const slots = new Int32Array(slot);
   const bell = new Int32Array(pool);
   let job = 0;
   const send = (news: News): void => {
-    const arena = news.type === 'report' && typeof news.results !== 'string' ? news.results.memory.arena : undefined;
-    port.postMessage({ ...news, job } satisfies Envelope, arena?.byteLength ? [arena as ArrayBuffer] : []);
+    port.postMessage({ ...news, job } satisfies Envelope);
     ring(bell);
   };
   const takeJob = (): boolean => {
@@ -34,13 +43,14 @@ export async function serve({ port, slot, pool, askedAtMs }: LaneStart): Promise
   slots[SLOT.startupMicros] = (sharedNow() - askedAtMs) * 1000;
   Atomics.store(slots, SLOT.state, LANE.up);
   ring(bell);
-  for (let jobs = 1; ; jobs++) {
+  for (let jobs = 0, wasWoken = false; ;) {
     const seen = Atomics.load(slots, SLOT.mail);
     if (takeJob()) {
-      if (jobs % 256 === 0) await setImmediate();
-    } else if (Atomics.wait(slots, SLOT.mail, seen, LINGER_MS) === 'timed-out') {
-      await setImmediate();
-      Atomics.wait(slots, SLOT.mail, seen);
+      wasWoken = false;
+      if (++jobs % 256 === 0) await setImmediate();
+    } else if (!wasWoken || !spinWhile(slots, SLOT.mail, seen, SPIN_MS)) {
+      await sleep(slots, seen);
+      wasWoken = true;
     }
   }
 }

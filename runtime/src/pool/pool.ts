@@ -7,9 +7,11 @@ import { messageOf } from '../errors';
 import { MISSING_FILES_CURE } from '../loop/engine';
 import type { Startup } from '../loop/trace';
 import { CAUSE_OFFSET, type Envelope, type Job, LANE, type LaneStart, POOL, SLOT, SLOT_BYTES } from './protocol';
+import { spinWhile } from './spin';
 
 /** A thread that cannot even load tells nobody, so a start is given up after this long. */
 const START_TIMEOUT_MS = 30_000;
+const SPIN_MS = 0.4;
 
 export class Lane {
   private readonly slots: Int32Array;
@@ -48,6 +50,10 @@ export class Lane {
 
   post(job: Job): void {
     this.port.postMessage({ job, lane: this.number });
+    this.wake();
+  }
+
+  wake(): void {
     Atomics.add(this.slots, SLOT.mail, 1);
     Atomics.notify(this.slots, SLOT.mail);
   }
@@ -71,6 +77,14 @@ export class Pool {
   /** Why no lane can be started, once that is known. */
   failure: string | undefined;
 
+  /** @param hasSpareCores Whether each lane has a core, so that a thread that spins holds no other up. */
+  constructor(private readonly hasSpareCores: boolean) {}
+
+  /** Has the lanes wake up while the caller is still packing their job. */
+  rouse(lanes: readonly Lane[]): void {
+    if (this.hasSpareCores) for (const lane of lanes) lane.wake();
+  }
+
   nextJobId(): number {
     return ++this.jobs;
   }
@@ -81,6 +95,7 @@ export class Pool {
 
   /** Sleeps until the bell has moved on from `heard`, or for long enough to look at the time. */
   wait(heard: number): void {
+    if (this.hasSpareCores && spinWhile(this.shared, POOL.bell, heard, SPIN_MS)) return;
     Atomics.wait(this.shared, POOL.bell, heard, 250);
   }
 

@@ -24,8 +24,8 @@ const refused = (reason: string): Fallback => blockedBy(new ParallelCaptureError
 function pack({ runner, settings, budgetMs }: RoundRequest, otherLanes: number): Capture | Fallback {
   const shippedFrom = runner.recorder?.now() ?? 0;
   try {
-    const budget = new Budget(budgetMs);
     refreshBuiltins();
+    const budget = new Budget(budgetMs);
     if (sharesMemory(settings.disjoint, budget)) return { reason: 'The values listed in `disjoint` share memory.' };
     const roots = { body: runner.body, localInit: runner.work.localInit, items: runner.batch.items };
     return capture(roots, budget, otherLanes);
@@ -66,6 +66,7 @@ class Round {
     }
 
     const lanes = this.pool.take(this.otherLanes);
+    this.pool.rouse(lanes);
     const captured = lanes.length === 0 ? this.poolFailure() : pack(request, this.otherLanes);
     if ('reason' in captured) return inOrder(request.from, captured, now() - startedAt);
     const crew = this.gather(lanes, captured);
@@ -138,11 +139,13 @@ class Round {
     const { runner } = this.request;
     const startedAt = now();
     nesting.lanesAreTaken = true;
+    runner.isAlone = false;
     runner.onPoll = crew.poll;
     try {
       for (let goesOn = share.runChunk(0); goesOn; goesOn = share.runNext(crew.board)) crew.poll();
     } finally {
       this.workMs = now() - startedAt;
+      runner.isAlone = true;
       runner.onPoll = undefined;
       try {
         crew.dismiss(); // It prints, through a console that the program may have replaced.

@@ -11,7 +11,8 @@ const NEGLIGIBLE_MARK_MS = 0.002;
 export class Share {
   /** The stretches that this lane has run, in order, as pairs of a first position and the first one not run. */
   readonly done: [from: number, to: number][] = [];
-  private leastClaim = 0;
+  /** How many iterations take as long as one mark in the key log. */
+  private markIterations = 0;
 
   /** @param bounds Chunk `k` is `[bounds[k], bounds[k + 1])`. */
   constructor(
@@ -31,8 +32,7 @@ export class Share {
       const ranAt = now();
       keyLog.mark(from);
       const markMs = now() - ranAt;
-      this.leastClaim =
-        markMs < NEGLIGIBLE_MARK_MS ? 0 : ((reached - from) * markMs * WORK_PER_MARK) / (ranAt - startedAt);
+      this.markIterations = markMs < NEGLIGIBLE_MARK_MS ? 0 : ((reached - from) * markMs) / (ranAt - startedAt);
     }
     return reached === to;
   }
@@ -49,7 +49,9 @@ export class Share {
       const first = Atomics.load(board, BOARD.nextChunk);
       if (first >= count) return false;
       const from = bounds[first];
-      const size = Math.min(this.leastClaim, (bounds[count] - from) / (2 * this.lanes));
+      // Claims shrink towards the end, so that the lanes finish together, but not to where marks outweigh that.
+      const fairShare = Math.max(this.markIterations, (bounds[count] - from) / (2 * this.lanes));
+      const size = Math.min(this.markIterations * WORK_PER_MARK, fairShare);
       let end = first + 1;
       while (end < count && bounds[end + 1] - from <= size) end++;
       if (Atomics.compareExchange(board, BOARD.nextChunk, first, end) === first) return this.run(from, bounds[end]);

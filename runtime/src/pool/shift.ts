@@ -1,7 +1,7 @@
 /** A lane's share of one job: unpack, claim chunks until none is left, and report. */
 import { createHook } from 'node:async_hooks';
 import { CancellationToken } from '../cancellation';
-import { type Results, Unpacked } from '../capture/results';
+import { Unpacked } from '../capture/results';
 import { now } from '../clock';
 import { messageOf, ParallelCaptureError } from '../errors';
 import { Control } from '../loop/control';
@@ -16,17 +16,18 @@ import { Share } from './share';
 /** A lane's copies are dropped when the job ends, so work that a body leaves for later would be lost. */
 const DEFERRED_WORK = /^(PROMISE|Timeout|Immediate|Microtask|FSREQ.*|.*WRAP|WORKER)$/;
 let deferredWork: string | undefined;
-const watchDeferredWork = createHook({
+createHook({
   init(_, type) {
     if (DEFERRED_WORK.test(type)) deferredWork ??= type;
   },
-});
+}).enable();
 
-/** After this much work, a lane packs its results on trial, to learn early if they are too costly or cannot move. */
+/** After this much work, a lane goes through its results on trial, to learn early if they are too costly or cannot move. */
 const TRIAL_AFTER_MS = 4;
 const MOST_RETURN_COST_PER_WORK = 0.6;
 
-function pack(unpacked: Unpacked, runner: Runner): (Results & { costMs: number }) | string {
+/** A string says why the lane's work cannot go back. */
+function collect<Outcome>(runner: Runner, take: (values: unknown[]) => Outcome): Outcome | string {
   try {
     if (deferredWork !== undefined) {
       const what = deferredWork === 'PROMISE' ? 'a promise' : `work that ends later (${deferredWork})`;
@@ -34,7 +35,7 @@ function pack(unpacked: Unpacked, runner: Runner): (Results & { costMs: number }
         `The body starts ${what}, which cannot outlive its lane. Start it after the loop.`,
       );
     }
-    return unpacked.pack([...runner.locals, ...runner.openLocals, ...runner.failures].map(({ value }) => value));
+    return take([...runner.locals, ...runner.openLocals, ...runner.failures].map(({ value }) => value));
   } catch (error) {
     return messageOf(error);
   }
@@ -48,15 +49,17 @@ function makeRunner(job: Job, lane: number, unpacked: Unpacked, recorder: Record
     firstErrorOnly,
     signal: tokenCells && new CancellationToken(tokenCells),
   };
+  const site = siteOf(body);
+  site.specialize();
   const runner = new Runner(
-    { form, origin, body, localInit, start },
+    { form, origin, body, site, localInit, start },
     settings,
     new Control(job.control),
     lane,
     recorder,
   );
   runner.batch = { from: plan.from, to: plan.to, items, itemsFrom };
-  runner.driver = siteOf(body).specialize();
+  runner.isAlone = false;
   return runner;
 }
 
@@ -94,20 +97,19 @@ export function workShift(job: Job, lane: number, send: (news: News) => void): b
 
   const startedAt = now();
   let gaveUp = false;
-  watchDeferredWork.enable();
+  deferredWork = undefined;
   for (let goesOn = !job.isEager || share.runChunk(lane); goesOn; goesOn = share.runNext(board)) {
     if (now() - startedAt > trialAfterMs) {
       trialAfterMs = Infinity;
       const workMs = now() - startedAt;
-      const trial = pack(unpacked, runner);
+      const trial = collect(runner, (values) => unpacked.find(values));
       if ((gaveUp = typeof trial === 'string' || trial.costMs > workMs * MOST_RETURN_COST_PER_WORK)) break;
     }
   }
-  watchDeferredWork.disable();
 
   const packedFrom = recorder?.now() ?? 0;
   runner.endRun();
-  const results = pack(unpacked, runner);
+  const results = collect(runner, (values) => unpacked.pack(values));
   recorder?.overhead('merging', packedFrom);
   send({
     type: 'report',
