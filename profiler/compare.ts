@@ -57,7 +57,7 @@ class Comparison {
   private readonly judge: Judge;
   private readonly call: number;
   private readonly budgetMs: number;
-  private readonly coldMs: number[] = [];
+  private readonly coldRuns: Run[] = [];
 
   constructor(
     private readonly subject: Subject,
@@ -116,8 +116,12 @@ class Comparison {
       await this.sequential(true);
     }
 
-    const timeline = ({ trace, callMs }: Run, which: number): Timeline =>
-      timelineOf(trace, which, callMs.at(which - 1) ?? 0, medianOfCall(pairs.sequential, which));
+    const timeline = ({ trace, callMs }: Run, which: number, untraced: readonly Run[]): Timeline =>
+      timelineOf(trace, callMs.at(which - 1) ?? 0, {
+        call: which,
+        sequentialMs: medianOfCall(pairs.sequential, which),
+        parallelMs: medianOfCall(untraced, which),
+      });
     return {
       version: PROFILE_VERSION,
       createdAt: new Date().toISOString(),
@@ -140,12 +144,12 @@ class Comparison {
         calls: this.first.calls,
         sequentialMs: totals(pairs.sequential),
         parallelMs: totals(pairs.parallel),
-        coldMs: this.coldMs,
+        coldMs: totals(this.coldRuns),
         poolStartMs: middleOf(pairs.parallel.map(({ pool }) => pool?.startMs ?? 0)),
       },
       sweep: sweep.sort((a, b) => a.lanes - b.lanes),
-      ...timeline(traced, call),
-      cold: timeline(cold, 1),
+      ...timeline(traced, call, pairs.parallel),
+      cold: timeline(cold, 1, this.coldRuns),
     };
   }
 
@@ -198,7 +202,7 @@ class Comparison {
       pairs.parallel.push(await this.parallel(request));
       if (count % 2 === 1) pairs.sequential.push(await this.sequential());
       spentMs += performance.now() - startedAt;
-      if (this.coldMs.length < COLD_RUNS) this.coldMs.push((await this.parallel({ ...request, isCold: true })).totalMs);
+      if (this.coldRuns.length < COLD_RUNS) this.coldRuns.push(await this.parallel({ ...request, isCold: true }));
     }
     return pairs;
   }

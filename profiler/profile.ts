@@ -41,6 +41,8 @@ const timeline = z.object({
     durationMs: ms,
     /** The median for the same call in the untraced sequential runs. */
     sequentialMs: ms,
+    /** The same for the untraced parallel runs, which tells how typical this one was. */
+    parallelMs: z.optional(ms),
     range: z.object({ from: index, to: index }),
     /** Why the loop stayed in order, if it did. */
     fallback: z.optional(z.string()),

@@ -79,9 +79,13 @@ function keptEvents(all: readonly LoopEvent[]): LoopEvent[] {
 }
 
 /** @param probeMs What the probe measured for the call, which is all that is known if there is no trace. */
-export function timelineOf(trace: Trace | undefined, call: number, probeMs: number, sequentialMs: number): Timeline {
+export function timelineOf(
+  trace: Trace | undefined,
+  probeMs: number,
+  untraced: Pick<Timeline['trace'], 'call' | 'sequentialMs' | 'parallelMs'>,
+): Timeline {
   if (!trace) {
-    const whole = { call, durationMs: probeMs, sequentialMs, range: { from: 0, to: 0 }, fallback: NO_TRACE };
+    const whole = { ...untraced, durationMs: probeMs, range: { from: 0, to: 0 }, fallback: NO_TRACE };
     return { lanes: [], events: [], notices: [], trace: whole };
   }
   const { range, fallback } = trace;
@@ -92,9 +96,8 @@ export function timelineOf(trace: Trace | undefined, call: number, probeMs: numb
     events,
     notices: inTimeOrder(trace.notices ?? []).slice(0, MOST_EVENTS),
     trace: {
-      call,
+      ...untraced,
       durationMs: tidy(trace.durationMs),
-      sequentialMs,
       range,
       ...(fallback !== undefined && { fallback }),
       ...(eventsLeftOut > 0 && { eventsLeftOut }),

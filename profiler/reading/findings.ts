@@ -83,7 +83,7 @@ const tooSmall: Rule = ({ trace: { fallback, sequentialMs }, timing, speedup }) 
 
 const stayedInOrder: Rule = (profile) => {
   const { fallback } = profile.trace;
-  if (fallback === undefined || TOO_LITTLE.test(fallback)) return undefined;
+  if (fallback === undefined) return undefined;
   if (/\bcosts?\b|too large/.test(fallback)) {
     const detail = `The loop stayed on the calling thread. ${fallback}`;
     return { code: 'shipping', tone: 'warning', title: 'Shipping would dominate', detail, next: SHIP_LESS };
@@ -207,7 +207,7 @@ const scalesWell: Rule = (profile) => {
   const { speedup, machine, resultsMatch, events } = profile;
   const share = speedup.median / Math.min(machine.lanes, machine.cores);
   const isGood = paceOf(speedup) === 'faster' && workingLanes(profile).length > 1 && events.length === 0;
-  if (!isGood || share < 0.8 || resultsMatch === false) return undefined;
+  if (!isGood || share < 0.75 || resultsMatch === false) return undefined;
   const busy = sum(spansOf(profile), lengthOf) / (profile.trace.durationMs * profile.lanes.length);
   return {
     code: 'balanced',
@@ -220,7 +220,6 @@ const scalesWell: Rule = (profile) => {
 const RULES = [
   aboutResults,
   busyMachine,
-  tooSmall,
   stayedInOrder,
   shipping,
   uneven,
@@ -241,7 +240,9 @@ export function findingsOf(profile: Profile): Finding[] {
     title: 'From reading the code',
     detail,
   }));
-  return [...RULES.flatMap((rule) => rule(profile) ?? []), ...notes].sort(
+  // No tuning helps a loop that is too small, so advice on it would only mislead.
+  const rules = tooSmall(profile) ? [aboutResults, tooSmall, endedEarly] : RULES;
+  return [...rules.flatMap((rule) => rule(profile) ?? []), ...notes].sort(
     (a, b) => TONES.indexOf(a.tone) - TONES.indexOf(b.tone),
   );
 }

@@ -6,7 +6,7 @@ const existing = (before: string, loop: string, outputs: string[], after = ''): 
   outputs,
 });
 
-const mandelbrot = (head: string, loop: string): string => `${head}const width = 1000;
+const mandelbrot = (head: string, loop: string): string => `${head}const width = 2000;
 const height = 700;
 const pixels = new Uint16Array(width * height);
 
@@ -27,6 +27,13 @@ function renderRow(y: number): void {
 console.log(pixels.length);
 `;
 
+const squares = (head: string, loop: string): string => `${head}function square(out: Float64Array): void {
+  «${loop}»
+}
+
+for (let round = 0; round < 3000; round++) square(new Float64Array(400));
+`;
+
 const OUT = 'const out = new Float64Array(400);';
 
 export const SCENES = {
@@ -37,7 +44,11 @@ export const SCENES = {
     outputs: ['pixels'],
   },
   uneven: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = spin(i === 390 ? 9e7 : 2e5);\n})', ['out']),
-  small: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = i * i;\n})', ['out']),
+  small: {
+    code: squares('', 'for (let i = 0; i < out.length; i++) {\n    out[i] = i * i;\n  }'),
+    rewritten: squares(`${IMPORT}\n\n`, 'Parallel.for(0, out.length, (i) => {\n    out[i] = i * i;\n  });'),
+    outputs: ['out'],
+  },
   break: existing(
     OUT,
     `Parallel.for(0, 400, (i, state) => {

@@ -20,6 +20,9 @@ const GLYPH_NAMES: Readonly<Record<Glyph, string>> = {
   notice: 'Noticed',
 };
 
+/** A traced run that is further than this share from the untraced median is said to be. */
+const TYPICAL_WITHIN = 0.15;
+
 const KEYS =
   'Drag to pan, and Ctrl+scroll to zoom. Keys: arrows go from bar to bar, Shift+arrows pan, + and − zoom, 0 fits' +
   (isInEditor ? ', Enter goes to the source.' : '.');
@@ -44,11 +47,14 @@ function timeTable({ lanes, trace }: Timeline): HTMLElement {
 
 function explanation({ timing }: Profile, { trace, lanes }: Timeline, knowsCores: boolean, byCore: boolean): string {
   const call = timing.calls > 1 ? `Call ${whole(trace.call)} of ${counted(timing.calls, 'call')} in one` : 'One';
+  const { durationMs, parallelMs = durationMs } = trace;
+  const isOdd = Math.abs(durationMs / parallelMs - 1) > TYPICAL_WITHIN;
   const rows = byCore
     ? 'A chunk is placed on the core where it ended. Overheads and events are in the rows by lane.'
     : 'Lane 0 is the calling thread. The figure after a lane is its share of the time at work.';
   return [
     `${call} traced run, below the median of the sequential runs.`,
+    isOdd && `It took ${duration(durationMs)}, and untraced runs ${duration(parallelMs)}: the headline is from those.`,
     lanes.length > 0 && rows,
     lanes.length > 0 && !knowsCores && 'Rows are threads: this system does not tell which core ran them.',
     trace.fallback,

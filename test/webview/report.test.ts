@@ -1,0 +1,156 @@
+import { join } from 'node:path';
+import type { Page } from 'playwright-core';
+import { expect, test } from 'vitest';
+import { fateCounts } from '../../profiler/reading/early-exit';
+import { drawn, openReport, timeTicks, violations } from './pages';
+import { crowded, fixture, markedUp, MARKUP } from './profiles';
+
+const SCREENSHOTS = join(__dirname, '..', '..', 'out', 'screenshots');
+
+const LOOKS = {
+  light: { colorScheme: 'light', contrast: 'no-preference', width: 1000 },
+  dark: { colorScheme: 'dark', contrast: 'no-preference', width: 1000 },
+  contrast: { colorScheme: 'dark', contrast: 'more', width: 1000 },
+  'narrow-contrast-light': { colorScheme: 'light', contrast: 'more', width: 320 },
+} as const;
+
+const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
+const tooltip = (page: Page) => page.locator('.plot .tooltip').innerText();
+const pixels = (page: Page, selector: string) =>
+  page
+    .locator(selector)
+    .first()
+    .evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+
+test.each([
+  ['balanced', 'Results are equal', 'The work is well shared'],
+  ['uneven', 'Results are equal', 'iteration 390'],
+  ['small', 'Results are equal', 'Too small to gain'],
+  ['break', 'Results are equal up to the break', 'called break() at iteration 220'],
+  ['stop', 'Results are equal', 'called stop() at iteration 205'],
+  ['error', 'Results depend on the early exit', 'threw at iteration 205'],
+  ['race', 'Results differ: a race', 'Two lanes changed the same place'],
+])('%s: says what happened, fits, and has no axe violation in any theme', async (scene, results, finding) => {
+  const page = await openReport(fixture(scene));
+  expect(await page.locator('#results h2').innerText()).toContain(results);
+  expect(await page.locator('.findings').innerText()).toContain(finding);
+  const pictures = new Set<string>();
+  for (const [name, { width, ...media }] of Object.entries(LOOKS)) {
+    await page.emulateMedia(media);
+    await page.setViewportSize({ width, height: 800 });
+    await drawn(page);
+    pictures.add(await pixels(page, '.plot canvas'));
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+    expect(await violations(page)).toEqual([]);
+    await page.screenshot({ path: join(SCREENSHOTS, `${scene}-${name}.png`), fullPage: true });
+  }
+  expect(pictures.size).toBe(4);
+});
+
+test('rows are lanes or measured cores, and a cold start has its own timeline', async () => {
+  const page = await openReport(fixture('balanced'));
+  expect(await page.locator('[data-lane]').allInnerTexts()).toEqual(['Lane 0', 'Lane 1']);
+  const warm = await pixels(page, '.plot canvas');
+  await press(page, 'Cold start');
+  await drawn(page);
+  expect(await pixels(page, '.plot canvas')).not.toBe(warm);
+  await press(page, 'Cores');
+  expect(new Set(await page.locator('[data-core]').allInnerTexts())).toEqual(new Set(['Core 0', 'Core 1']));
+  expect(await page.locator('#scaling').innerText()).toContain('a projection, not a measurement');
+  expect(await page.getByRole('button', { name: /Apply|Run again|Export/ }).count()).toBe(0);
+});
+
+test('where no core was measured, rows are said to be threads', async () => {
+  const profile = fixture('balanced');
+  for (const { spans } of profile.lanes) for (const span of spans) span.cpu = null;
+  const page = await openReport(profile);
+  expect(await page.getByRole('button', { name: 'Cores' }).count()).toBe(0);
+  expect(await page.locator('#timeline').innerText()).toContain('Rows are threads');
+});
+
+test('the pointer reads, zooms and pans the timeline', async () => {
+  const page = await openReport(fixture('balanced'));
+  const whole = await timeTicks(page);
+  const label = (await page.locator('[data-lane="1"]').boundingBox())!;
+  await page.mouse.move(300, label.y + label.height / 2);
+  expect(await tooltip(page)).toMatch(/^Lane 1: (idle|iterations? \d+[^]*an iteration, on core \d)/);
+  await page.keyboard.down('Control');
+  for (let turns = 0; turns < 3; turns++) await page.mouse.wheel(0, -100);
+  await page.keyboard.up('Control');
+  await expect.poll(() => timeTicks(page)).not.toContain('0');
+  const zoomed = await timeTicks(page);
+  await page.mouse.down();
+  await page.mouse.move(5, label.y);
+  await page.mouse.up();
+  await expect.poll(() => timeTicks(page)).not.toEqual(zoomed);
+  await press(page, 'Fit');
+  await expect.poll(() => timeTicks(page)).toEqual(whole);
+});
+
+test('the keyboard walks through the bars and zooms', async () => {
+  const page = await openReport(fixture('balanced'));
+  const whole = await timeTicks(page);
+  await page.getByRole('button', { name: 'Fit' }).focus();
+  for (const key of ['Tab', 'ArrowRight']) await page.keyboard.press(key);
+  expect(await tooltip(page)).toContain('The sequential loop');
+  await page.keyboard.press('ArrowDown');
+  expect(await tooltip(page)).toContain('Lane 0: iteration 0');
+  for (const key of ['+', '+', '+', 'End']) await page.keyboard.press(key);
+  expect(await tooltip(page)).toContain('Lane 0: merging');
+  await expect.poll(() => timeTicks(page)).not.toContain('0');
+  await page.keyboard.press('0');
+  await expect.poll(() => timeTicks(page)).toEqual(whole);
+});
+
+test('a break is told, mapped and replayed', async () => {
+  const profile = fixture('break');
+  const page = await openReport(profile);
+  const words = await page.locator('#exit').innerText();
+  expect(words).toContain('The lowest break moves down from 232');
+  expect(words).toMatch(/Lane \d noticed at iteration \d+/);
+  expect(words).toContain(`Ran although past the break: ${fateCounts(profile).past}`);
+  const fateAt = async (index: number) => {
+    const strip = page.locator('.strip').first();
+    await strip.hover({ position: { x: ((await strip.boundingBox())!.width * (index + 0.5)) / 400, y: 30 } });
+    return strip.locator('.tooltip div').innerText();
+  };
+  expect([await fateAt(100), await fateAt(228), await fateAt(300)]).toEqual([
+    'Ran',
+    'Ran although past the break',
+    'Skipped',
+  ]);
+
+  const [scrubber, end] = [page.getByLabel('Replay time'), await pixels(page, '.plot canvas')];
+  await scrubber.fill('0');
+  expect(await fateAt(100)).toBe('Not started');
+  await drawn(page);
+  expect(await pixels(page, '.plot canvas')).not.toBe(end);
+  await press(page, 'Play');
+  await expect.poll(() => scrubber.inputValue()).not.toBe('0');
+  await press(page, 'Pause');
+  const pausedAt = await scrubber.inputValue();
+  await drawn(page);
+  expect(await scrubber.inputValue()).toBe(pausedAt);
+  await page.locator('.story button').first().click();
+  expect(await page.locator('.story [aria-current="true"]').innerText()).toContain('at iteration 232');
+});
+
+test('a cancellation is told like a stop', async () => {
+  const page = await openReport(fixture('cancel'));
+  expect(await page.locator('#exit').innerText()).toMatch(/^The cancellation[^]*Skipped: \d+[^]*saw the cancellation/);
+});
+
+test("a user's text stays text", async () => {
+  const page = await openReport(markedUp());
+  expect(await page.locator('img, a').count()).toBe(0);
+  expect(await page.locator('h1').textContent()).toBe(`${MARKUP}:18`);
+  expect(await page.locator('.listing').textContent()).toContain(MARKUP);
+});
+
+test('64 lanes are drawn, and so is a profile with none', async () => {
+  const many = await openReport(crowded(64, 20_000));
+  expect(await many.locator('[data-lane]').count()).toBe(64);
+  const trace = { call: 1, durationMs: 0, sequentialMs: 0, range: { from: 0, to: 0 } };
+  const none = await openReport({ ...fixture('small'), lanes: [], sweep: [], trace });
+  expect(await none.locator('main').innerHTML()).not.toMatch(/NaN|Infinity|undefined/);
+});
