@@ -59,6 +59,7 @@ export class Codebase {
   private readonly references = new Map<ts.Symbol, ts.Identifier[]>();
   private readonly writes = new Map<ts.Symbol, ts.Identifier[]>();
   private readonly definitions = new Map<string, ts.Node[]>();
+  private readonly answers = new Map<unknown, Map<unknown, unknown>>();
 
   private constructor(readonly program: ts.Program) {
     this.checker = program.getTypeChecker();
@@ -69,6 +70,15 @@ export class Codebase {
     const codebase = Codebase.byProgram.get(program) ?? new Codebase(program);
     Codebase.byProgram.set(program, codebase);
     return codebase;
+  }
+
+  /** Keeps the answer to a question about `subject` for as long as the program lives. */
+  remember<Answer>(question: unknown, subject: unknown, compute: () => Answer): Answer {
+    return remembered(
+      remembered(this.answers, question, () => new Map()),
+      subject,
+      compute,
+    ) as Answer;
   }
 
   /** What a name means, through any imports. */

@@ -1,6 +1,7 @@
 /** Types, boiled down to what matters for effects. */
 import ts from 'typescript';
 import type { Codebase } from './codebase';
+import { originsOf } from './origins';
 
 /** `primitive` is any other primitive, or a mix of them. `unknown` may be anything. */
 export type Sort =
@@ -83,14 +84,31 @@ export function sortOfType(code: Codebase, type: ts.Type): Sort {
   return sort;
 }
 
+/** Where the type does not tell, as in plain JavaScript, the code that makes the value may. */
+function inferredSort(code: Codebase, node: ts.Node): Sort {
+  if (ts.isElementAccessExpression(node)) return sortOf(code, node.expression) === 'typed' ? 'number' : 'unknown';
+  const symbol = ts.isIdentifier(node) ? code.symbolOf(node) : undefined;
+  if (!symbol) return 'unknown';
+  return code.remember(inferredSort, symbol, () => {
+    const sorts = new Set(originsOf(code, [node]).map((origin) => sortOfType(code, code.typeOf(origin))));
+    return sorts.size === 1 ? [...sorts][0] : 'unknown';
+  });
+}
+
 export function sortOf(code: Codebase, node: ts.Node): Sort {
-  return sortOfType(code, code.typeOf(node));
+  const sort = sortOfType(code, code.typeOf(node));
+  return sort === 'unknown' ? inferredSort(code, node) : sort;
+}
+
+/** The name of the one built-in class that the value is an instance of. */
+export function builtInClass(code: Codebase, node: ts.Node): string | undefined {
+  const [type, another] = alternatives(code, code.typeOf(node));
+  return type && !another ? builtInName(code, type) : undefined;
 }
 
 /** The constructor's name, where the value is one kind of typed array. */
 export function typedArrayName(code: Codebase, node: ts.Node): string | undefined {
-  const [type, another] = alternatives(code, code.typeOf(node));
-  const name = type && !another ? builtInName(code, type) : undefined;
+  const name = builtInClass(code, node);
   return name !== undefined && TYPED_ARRAY.test(name) ? name : undefined;
 }
 

@@ -198,3 +198,31 @@ export function isValueReference(node: ts.Node): node is ts.Identifier {
   if (parent.name === node || parent.propertyName === node || parent.label === node) return false;
   return !ts.isTypeReferenceNode(parent) && !ts.isTypeQueryNode(parent) && !ts.isQualifiedName(parent);
 }
+
+/** Whether it declares a `var`, which is one variable for all iterations of a loop. */
+export function isVar(declaration: ts.Node): boolean {
+  const isVariable = ts.isVariableDeclaration(declaration) || ts.isBindingElement(declaration);
+  const holder = ts.findAncestor(declaration, (node) => ts.isVariableDeclarationList(node) || ts.isCatchClause(node) || ts.isParameter(node));
+  return isVariable && holder !== undefined && ts.isVariableDeclarationList(holder) && !(holder.flags & ts.NodeFlags.BlockScoped);
+}
+
+/** Whether the expression is a name, `this`, or members of one, with nothing computed but by names and literals. */
+export function namesPlace(expression: ts.Expression): boolean {
+  const node = bare(expression);
+  if (ts.isPropertyAccessExpression(node)) return namesPlace(node.expression);
+  if (!ts.isElementAccessExpression(node)) return ts.isIdentifier(node) || node.kind === Kind.ThisKeyword;
+  const key = bare(node.argumentExpression);
+  return namesPlace(node.expression) && (ts.isIdentifier(key) || ts.isLiteralExpression(key));
+}
+
+/** Each `this` in the code that means what it means around the code. */
+export function thisUses(root: ts.Node): ts.Node[] {
+  const keepsThis = (node: ts.Node): boolean => (!ts.isFunctionLike(node) || ts.isArrowFunction(node)) && !ts.isClassLike(node);
+  return descendants(root, keepsThis).filter((node) => node.kind === Kind.ThisKeyword);
+}
+
+/** The variables that a name or a pattern declares. */
+export function namesIn(binding: ts.BindingName): ts.Identifier[] {
+  if (ts.isIdentifier(binding)) return [binding];
+  return binding.elements.flatMap((element) => (ts.isBindingElement(element) ? namesIn(element.name) : []));
+}

@@ -81,10 +81,7 @@ export const FORMS: readonly Form[] = [
     'if (!T.has(K)) T.set(K, []); T.get(K).push(V)',
     'if (T.has(K)) T.get(K).push(V); else T.set(K, [V])',
     'if (!T.has(K)) T.set(K, [V]); else T.get(K).push(V)',
-    ...orEmpty('T.get(K)').flatMap((read) => [
-      `const L = ${read}; L.push(V); T.set(K, L)`,
-      `T.set(K, [...${read}, V])`,
-    ]),
+    ...orEmpty('T.get(K)').map((read) => `const L = ${read}; L.push(V); T.set(K, L)`),
     ...['L', 'L !== undefined'].map((test) => `const L = T.get(K); if (${test}) L.push(V); else T.set(K, [V])`),
     ...['!L', 'L === undefined'].flatMap((test) => [
       `const L = T.get(K); if (${test}) T.set(K, [V]); else L.push(V)`,

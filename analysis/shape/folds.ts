@@ -172,7 +172,7 @@ function bestIn(code: Codebase, node: ts.Node, header: Header): Fold | undefined
   if (!ts.isIfStatement(node) || node.elseStatement) return undefined;
   const statements = statementsOf(node.thenStatement);
   const assignments = statements
-    .flatMap((statement) => (ts.isExpressionStatement(statement) ? operandsOf(statement.expression, Kind.CommaToken) : [statement]));
+    .flatMap((statement): ts.Node[] => (ts.isExpressionStatement(statement) ? operandsOf(statement.expression, Kind.CommaToken) : [statement]));
   if (!assignments.every(isPlainAssignment) || !assignments.every(({ left }) => isFixedPlace(code, left, header))) return undefined;
   const conditions = operandsOf(node.expression, Kind.AmpersandAmpersandToken);
   for (const [position, test] of conditions.entries()) {
@@ -192,7 +192,7 @@ function bestIn(code: Codebase, node: ts.Node, header: Header): Fold | undefined
       if (later.flatMap((each) => descendants(each)).some(isRisky)) continue;
       return {
         kind: 'best',
-        merge: `if (L ${beside.length > 0 ? operator : operator[0]} T) T = L`,
+        merge: `if (L ${operator} T) T = L`,
         identity: sortOf(code, top) === 'number' ? `${operator.startsWith('>') ? '-' : ''}Infinity` : undefined,
         targets: [{ uses: [bare(top), bare(own.left)] }, ...beside.map(({ left }) => ({ uses: [bare(left)] }))],
         updates: [{ nodes: [node], operands: [...conditions.slice(0, position), score, ...later], speculates: false }],

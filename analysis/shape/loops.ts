@@ -1,6 +1,7 @@
 /** Finds the loops of a file: statements, `forEach` and `map` calls, and calls of `Parallel`. */
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
+import { importOf } from '../code/provided';
 import { sortOf } from '../code/sorts';
 import { bare, descendants, isLoopStatement, methodCall } from '../code/syntax';
 
@@ -9,28 +10,13 @@ export const RUNTIME_PACKAGE = 'looplane-runtime';
 export type LoopNode = ts.IterationStatement | ts.CallExpression;
 export type ParallelMethod = 'for' | 'forEach' | 'map';
 
-/** `require('looplane-runtime')` */
-export function requiresRuntime(node: ts.Node | undefined): boolean {
-  if (!node || !ts.isCallExpression(node) || node.expression.getText() !== 'require') return false;
-  const [name] = node.arguments;
-  return name !== undefined && ts.isStringLiteralLike(name) && name.text === RUNTIME_PACKAGE;
-}
-
-function comesFromRuntime(declaration: ts.Node): boolean {
-  const holder = ts.findAncestor(declaration, (node) => ts.isImportDeclaration(node) || ts.isVariableDeclaration(node));
-  if (holder && ts.isVariableDeclaration(holder)) return requiresRuntime(holder.initializer);
-  return holder !== undefined && ts.isImportDeclaration(holder) && holder.moduleSpecifier.getText().slice(1, -1) === RUNTIME_PACKAGE;
-}
-
 /** It goes by the import, so that it works before the runtime is installed. */
 function namesParallel(code: Codebase, expression: ts.Expression): boolean {
   const node = bare(expression);
   const isQualified = ts.isPropertyAccessExpression(node) && node.name.text === 'Parallel';
   const name = isQualified ? node.expression : node;
-  const [declaration] = (ts.isIdentifier(name) && code.checker.getSymbolAtLocation(name)?.declarations) || [];
-  if (!declaration || !comesFromRuntime(declaration)) return false;
-  const isNamed = ts.isImportSpecifier(declaration) || ts.isBindingElement(declaration);
-  return isNamed ? (declaration.propertyName ?? declaration.name).getText() === 'Parallel' : isQualified;
+  const imported = ts.isIdentifier(name) ? importOf(code, name) : undefined;
+  return imported?.module === RUNTIME_PACKAGE && imported.member === (isQualified ? undefined : 'Parallel');
 }
 
 export function parallelMethodOf(code: Codebase, node: ts.Node): ParallelMethod | undefined {

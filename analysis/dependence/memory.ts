@@ -1,0 +1,77 @@
+/** Sets each write against every access, and finds the dependences and the guards that the rewrite needs. */
+import type ts from 'typescript';
+import { type Codebase, remembered } from '../code/codebase';
+import type { Access, Effects } from '../effects/effects';
+import { stepKey } from '../effects/values';
+import type { Finding, ReasonCode } from '../reasons';
+import { isUnsolvable } from '../subscripts/inequalities';
+import { type Fact, inequalitiesOf } from '../subscripts/overlap';
+import { keyOf } from '../subscripts/polynomial';
+import type { Aliases } from './aliases';
+import { nameOf, outermost } from './naming';
+import { type Overlap, overlapOf } from './overlap';
+
+const MOST_PAIRS = 20_000;
+
+export interface Conflict {
+  readonly overlap: Overlap;
+  readonly write: Access;
+  readonly other: Access;
+}
+
+/** Each different access once. Facts that contradict each other are dropped: they may be about fractions. */
+function distinctAccesses({ log, space }: Effects): Access[] {
+  const checked = new Map<readonly Fact[], { facts: readonly Fact[]; key: string }>();
+  const folds = [...new Set(log.accesses.map(({ fold }) => fold))];
+  const distinct = new Map<string, Access>();
+  for (const access of log.accesses) {
+    const { facts, key } = remembered(checked, access.facts, () => {
+      const kept = isUnsolvable(inequalitiesOf({ values: [], facts: access.facts }, space)) ? [] : access.facts;
+      return { facts: kept, key: kept.map(({ is, value }) => is + keyOf(value)).join() };
+    });
+    const id = `${access.place.path} ${stepKey(access.key)} ${access.isWrite} ${access.sort} ${folds.indexOf(access.fold)} ${key}`;
+    const earlier = distinct.get(id);
+    distinct.set(id, { ...(earlier ?? access), facts, stored: [...(earlier?.stored ?? []), ...access.stored] });
+  }
+  return [...distinct.values()];
+}
+
+/** Undefined if there are too many accesses to compare. */
+export function conflictsIn(code: Codebase, effects: Effects): Conflict[] | undefined {
+  if (!effects.log.accesses.some(({ isWrite }) => isWrite)) return [];
+  const accesses = distinctAccesses(effects);
+  const writes = accesses.filter(({ isWrite }) => isWrite);
+  if (writes.length * accesses.length > MOST_PAIRS) return undefined;
+  const reads = accesses.filter(({ isWrite }) => !isWrite);
+  return writes
+    .flatMap((write, at) => [...reads, ...writes.slice(at)].map((other) => ({ write, other })))
+    .filter(({ write, other }) => write.fold === undefined || write.fold !== other.fold)
+    .map((pair) => ({ ...pair, overlap: overlapOf(code, effects, pair.write, pair.other) }))
+    .filter(({ overlap }) => overlap !== 'none');
+}
+
+function codeFor({ overlap, other }: Conflict): ReasonCode {
+  if (overlap === 'certain') return other.isWrite ? 'shared-write' : 'carried-memory';
+  return overlap === 'growth' ? 'may-grow' : overlap === 'possible' ? 'unknown-subscript' : 'unknown-alias';
+}
+
+/** `site` is a node in the loop at which the names of the guards must be in scope. */
+export function judgeMemory(
+  code: Codebase,
+  conflicts: readonly Conflict[],
+  aliases: Aliases,
+  site: ts.Node,
+): { findings: Finding[]; guards: string[] } {
+  const findings: Finding[] = [];
+  const guards: string[] = [];
+  for (const conflict of conflicts) {
+    const { write, other, overlap } = conflict;
+    if (overlap === 'if-aliased' && aliases.areDistinct(write.place, other.place)) continue;
+    // A guard that fails runs the loop in order, but a fold's writes would still be put off.
+    const isGuardable = overlap === 'if-aliased' && !write.fold && !other.fold;
+    const names = isGuardable ? [write, other].map(({ place }) => nameOf(code, place, site)) : [undefined];
+    if (names.every((name) => name !== undefined)) guards.push(...names);
+    else findings.push({ code: codeFor(conflict), node: write.node, other: other.node });
+  }
+  return { findings, guards: outermost(guards) };
+}

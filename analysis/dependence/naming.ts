@@ -1,0 +1,59 @@
+/** Expressions that stand for a place just outside the loop, for a guard or for comparing results. */
+import ts from 'typescript';
+import type { Codebase } from '../code/codebase';
+import { alternatives, mayBeAbsent } from '../code/sorts';
+import { contains, hasModifier, ownerOf, thisOwnerOf } from '../code/syntax';
+import type { Place } from '../effects/values';
+
+/** Stands for what the loop runs over, where that has no name yet. */
+export const SOURCE = '<source>';
+
+/** The name by which the code at `site` knows the variable. */
+export function nameInScope(code: Codebase, symbol: ts.Symbol, site: ts.Node): string | undefined {
+  const { checker } = code;
+  const declaration = symbol.valueDeclaration;
+  if (!declaration || (ownerOf(declaration) === ownerOf(site) && declaration.pos >= site.pos)) return undefined;
+  const found = checker.resolveName(symbol.name, site, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false);
+  const meant = found && found.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(found) : found;
+  return meant && checker.getExportSymbolOfSymbol(meant) === symbol ? symbol.name : undefined;
+}
+
+function typeOfThis(code: Codebase, site: ts.Node): ts.Type | undefined {
+  const owner = thisOwnerOf(site);
+  const symbol = owner.parent && ts.isClassLike(owner.parent) ? code.typeOf(owner.parent).getSymbol() : undefined;
+  if (!symbol) return code.checker.getAnyType();
+  return hasModifier(owner, ts.ModifierFlags.Static) ? code.checker.getTypeOfSymbol(symbol) : code.checker.getDeclaredTypeOfSymbol(symbol);
+}
+
+/** The field's type, if it is plain data that the code at `site` may read. */
+function fieldOf(code: Codebase, holder: ts.Type, name: string, site: ts.Node): ts.Type | undefined {
+  if (!/^#?[\p{L}_$][\p{L}\d_$]*$/u.test(name) || code.definitionsOf(name).some(ts.isAccessor)) return undefined;
+  if (holder.flags & ts.TypeFlags.Any) return holder;
+  const [type, another] = alternatives(code, holder);
+  const property = type && !another ? type.getProperties().find((each) => each.name === name) : undefined;
+  const declaration = property?.valueDeclaration;
+  if (!property || !declaration) return undefined;
+  const isHidden = name.startsWith('#') || hasModifier(declaration, ts.ModifierFlags.NonPublicAccessibilityModifier);
+  const home = ts.findAncestor(declaration, ts.isClassLike);
+  return isHidden && !(home && contains(home, site)) ? undefined : code.checker.getTypeOfSymbol(property);
+}
+
+/** The longest start of the place's path that can be written down, and evaluated without harm. */
+export function nameOf(code: Codebase, { root, steps }: Place, site: ts.Node): string | undefined {
+  if (root === 'source' || root === 'unknown') return root === 'source' ? SOURCE : undefined;
+  let name = root === 'this' ? root : nameInScope(code, root, site);
+  let type = root === 'this' ? typeOfThis(code, site) : code.checker.getTypeOfSymbol(root);
+  for (const step of steps) {
+    const next = name !== undefined && type && step.kind === 'field' ? fieldOf(code, type, step.name, site) : undefined;
+    if (!type || !next || step.kind !== 'field') break;
+    name += `${name !== 'this' && mayBeAbsent(type) ? '?.' : '.'}${step.name}`;
+    type = next;
+  }
+  return name;
+}
+
+/** Without repeats, and without names that lie within another. */
+export function outermost(names: readonly string[]): string[] {
+  const isWithin = (name: string, other: string): boolean => name.startsWith(`${other}.`) || name.startsWith(`${other}?.`);
+  return [...new Set(names)].filter((name) => !names.some((other) => isWithin(name, other)));
+}

@@ -1,0 +1,113 @@
+/** The methods of built-in values. Those of lists have a file of their own. */
+import ts from 'typescript';
+import { originsOf, valuesOf } from '../../code/origins';
+import { builtInClass, isPrimitive } from '../../code/sorts';
+import { allOf, type Arguments } from '../calls';
+import { coerce, pairOf, USUAL_LENGTH } from '../members';
+import { load, loadAll, loadDeep, rearrange, store } from '../memory';
+import { ANY_KEY, type Key, type Operand, PRIMITIVE, union, type Value } from '../values';
+import type { Walk } from '../walk';
+import { callBack, made, type MethodCall, selfContained, table } from './call';
+import { accessBytes, LIST_METHODS } from './lists';
+
+const LAST_INDEX: Key = { kind: 'field', name: 'lastIndex' };
+
+const contents = ({ walk, receiver }: MethodCall): Value => loadAll(walk, receiver);
+
+/** What a lookup finds, without reading how many entries there are. */
+const lookUp = ({ walk, receiver }: MethodCall): Value => (walk.spend(10), load(walk, receiver, ANY_KEY, receiver.node));
+
+const KEYED_METHODS = table<MethodCall>([
+  ['get', (call) => ({ refs: lookUp(call).refs })],
+  ['has', (call) => (lookUp(call), PRIMITIVE)],
+  ['set add', ({ walk, receiver, args }) => (walk.spend(20), rearrange(walk, receiver, allOf(args)), receiver)],
+  ['delete clear', ({ walk, receiver }) => (rearrange(walk, receiver, PRIMITIVE), PRIMITIVE)],
+  ['keys values', (call) => made(call, 'array', contents(call))],
+  ['entries', (call) => made(call, 'array', pairOf(call.walk, call.node, contents(call), contents(call)))],
+  ['forEach', (call) => (callBack(call, 0, [contents(call), contents(call), call.receiver], call.args.values[1]), PRIMITIVE)],
+]);
+
+/** The flags of all that a variable may hold. Undefined if they cannot be seen. */
+function flagsOf({ code }: Walk, { refs: [ref] }: Operand): string | undefined {
+  const values = ref?.kind === 'place' && typeof ref.root !== 'string' && ref.steps.length === 0 ? valuesOf(code, ref.root) : undefined;
+  const flags = originsOf(code, values ?? []).map((origin) => {
+    if (ts.isRegularExpressionLiteral(origin)) return origin.text.slice(origin.text.lastIndexOf('/'));
+    const [source, given] = (ts.isNewExpression(origin) && origin.arguments) || [];
+    if (given) return ts.isStringLiteralLike(given) ? given.text : undefined;
+    return source && code.typeOf(source).flags & ts.TypeFlags.StringLike ? '' : undefined;
+  });
+  return values && flags.every((each) => each !== undefined) ? flags.join() : undefined;
+}
+
+/** A pattern with one of the `stateful` flags starts where its last match ended. */
+function usePattern(walk: Walk, pattern: Operand, stateful: RegExp, node: ts.Node): void {
+  walk.spend(USUAL_LENGTH);
+  for (const ref of pattern.refs) {
+    if (ref.kind !== 'place') continue;
+    const one = { refs: [ref], node: pattern.node, sort: pattern.sort };
+    const flags = flagsOf(walk, one);
+    load(walk, one, LAST_INDEX, pattern.node);
+    if (flags === undefined) walk.unseen(node);
+    else if (stateful.test(flags)) store(walk, one, LAST_INDEX, PRIMITIVE, pattern.node);
+  }
+}
+
+const PATTERN_METHODS = table<MethodCall>([
+  ['test exec', (call) => (usePattern(call.walk, call.receiver, /[gy]/, call.node), made(call, 'array'))],
+]);
+
+function search(call: MethodCall): Value {
+  const { walk, args, node } = call;
+  const [pattern, replacement] = args.values;
+  if (pattern) usePattern(walk, pattern, /y/, node);
+  if (call.name.startsWith('replace') && replacement?.refs.length) callBack(call, 1, []);
+  return call.name.startsWith('replace') ? PRIMITIVE : selfContained(call);
+}
+
+function plainly(call: MethodCall): Value {
+  for (const argument of call.args.values) coerce(call.walk, argument, 'number');
+  call.walk.spend(/^(char|code|at)/.test(call.name) ? 1 : 15);
+  return PRIMITIVE;
+}
+
+const PRIMITIVE_METHODS = table<MethodCall>([
+  ['match matchAll replace replaceAll search split', search],
+  [
+    'at charAt charCodeAt codePointAt concat endsWith includes indexOf isWellFormed lastIndexOf localeCompare normalize ' +
+      'padEnd padStart slice startsWith substr substring toLocaleLowerCase toLocaleUpperCase toLowerCase toUpperCase ' +
+      'toWellFormed trim trimEnd trimStart valueOf toString toLocaleString toFixed toPrecision toExponential',
+    plainly,
+  ],
+  ['repeat', (call) => (call.walk.log.faults.push(call.node), plainly(call))],
+]);
+
+/** A `Hash`, `Date` or the like that the iteration has made. */
+function callOnOwnObject(call: MethodCall, builtIn: string): Value | undefined {
+  if (builtIn === 'Generator' || call.name.endsWith('Into')) return undefined;
+  for (const argument of call.args.values) loadDeep(call.walk, argument);
+  call.walk.spend(builtIn === 'Date' ? 10 : 500);
+  return call.receiver;
+}
+
+function callOnObject(call: MethodCall): Value | undefined {
+  const { walk, receiver, name } = call;
+  if (name === 'hasOwnProperty') return (lookUp(call), PRIMITIVE);
+  if (builtInClass(walk.code, receiver.node) !== 'Date') return undefined;
+  if (name.startsWith('set')) store(walk, receiver, ANY_KEY, PRIMITIVE, receiver.node);
+  return (lookUp(call), PRIMITIVE);
+}
+
+/** Undefined if there is no such built-in method. An untyped receiver is taken to be an array or a string. */
+export function callBuiltInMethod(walk: Walk, receiver: Operand, name: string, args: Arguments, node: ts.Node): Value | undefined {
+  const call: MethodCall = { walk, receiver, name, args, node };
+  const { sort, refs } = receiver;
+  if (isPrimitive(sort) || refs.length === 0) return PRIMITIVE_METHODS.get(name)?.(call);
+  if (sort === 'array') return LIST_METHODS.get(name)?.(call);
+  if (sort === 'typed') return LIST_METHODS.get(name)?.(call) ?? accessBytes(call);
+  if (sort === 'map' || sort === 'set') return KEYED_METHODS.get(name)?.(call);
+  if (sort === 'regexp') return PATTERN_METHODS.get(name)?.(call);
+  if (refs[0].kind === 'fresh' && refs[0].builtIn) return callOnOwnObject(call, refs[0].builtIn);
+  if (sort === 'object' || name === 'set') return callOnObject(call);
+  const results = [LIST_METHODS, PRIMITIVE_METHODS].flatMap((methods) => methods.get(name)?.(call) ?? []);
+  return results.length > 0 ? union(results) : callOnObject(call);
+}

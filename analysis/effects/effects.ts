@@ -1,0 +1,70 @@
+/** What one iteration may do. */
+import type ts from 'typescript';
+import type { Sort } from '../code/sorts';
+import type { Finding } from '../reasons';
+import type { Fold } from '../shape/folds';
+import type { Fact, Space } from '../subscripts/overlap';
+import type { Polynomial } from '../subscripts/polynomial';
+import type { Key, Place, Ref } from './values';
+
+/** A read or write of `place[key]`. */
+export interface Access {
+  readonly place: Place;
+  readonly key: Key;
+  readonly isWrite: boolean;
+  /** What to quote. */
+  readonly node: ts.Node;
+  /** The expression for the place. */
+  readonly holder: ts.Node;
+  readonly sort: Sort;
+  readonly facts: readonly Fact[];
+  /** What a write stores. */
+  readonly stored: readonly Ref[];
+  /** What a read of `length` gave. */
+  readonly number: Polynomial | undefined;
+  /** Set if the rewrite takes it out of the body. */
+  readonly fold: Fold | undefined;
+  /** How often it happens in an iteration, by estimate. */
+  readonly times: number;
+}
+
+/** A read or write of a variable that outlives the iteration. */
+export interface VariableUse {
+  readonly symbol: ts.Symbol;
+  readonly node: ts.Node;
+  /** An `exposed` read may see what an earlier iteration left. */
+  readonly kind: 'write' | 'read' | 'exposed';
+  readonly fold: Fold | undefined;
+}
+
+export class Log {
+  readonly accesses: Access[] = [];
+  readonly variables: VariableUse[] = [];
+  readonly findings: Finding[] = [];
+  /** Where it may throw on purpose. */
+  readonly throws: ts.Node[] = [];
+  /** Where it would throw on data that an earlier iteration's test was meant to keep it from. */
+  readonly faults: ts.Node[] = [];
+  /** What it hands to the calling thread. */
+  readonly escaped: Ref[] = [];
+  /** The loops that it runs, those in its callees too. */
+  readonly loops = new Set<ts.Node>();
+  /** Roughly, simple operations. */
+  work = 0;
+}
+
+export interface Effects {
+  readonly log: Log;
+  readonly space: Space;
+  /** For each inner loop's counter, how often that loop runs, by estimate. */
+  readonly trips: ReadonlyMap<string, number>;
+}
+
+/** The refs and all that can be reached from the fresh objects among them. */
+export function reachable(refs: readonly Ref[]): Ref[] {
+  const found = new Set(refs);
+  for (const ref of found) {
+    if (ref.kind === 'fresh') for (const slot of ref.slots.values()) for (const each of slot.read()) found.add(each);
+  }
+  return [...found];
+}

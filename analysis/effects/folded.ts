@@ -1,0 +1,57 @@
+/** A fold as it runs after the rewrite: its operands in the body, and its writes on the calling thread. */
+import ts from 'typescript';
+import { bare } from '../code/syntax';
+import type { Fold, Update } from '../shape/folds';
+import { atomsOf, ITERATION } from '../subscripts/polynomial';
+import { operandOf } from './expressions';
+import { coerce, itemsOf } from './members';
+import { rearrange } from './memory';
+import { assign } from './patterns';
+import { PRIMITIVE } from './values';
+import type { Walk } from './walk';
+
+const CONTAINERS = ['collect', 'set', 'map', 'tally', 'group', 'histogram'];
+
+function touchTargets(walk: Walk, fold: Fold): void {
+  walk.fold = fold;
+  for (const { uses } of fold.targets) {
+    if (!CONTAINERS.includes(fold.kind)) assign(walk, uses[0], PRIMITIVE);
+    else {
+      const { refs } = rearrange(walk, operandOf(walk, uses[0]), PRIMITIVE);
+      if (fold.kind === 'group') rearrange(walk, { refs, node: uses[0], sort: 'array' }, PRIMITIVE);
+    }
+  }
+  walk.fold = undefined;
+}
+
+function computeOperands(walk: Walk, fold: Fold, { nodes, operands, speculates }: Update): void {
+  const { accesses, variables, throws, faults } = walk.log;
+  const changes = (): number => accesses.filter(({ isWrite }) => isWrite).length + variables.filter(({ kind }) => kind === 'write').length;
+  const before = { changes: changes(), throws: throws.length, faults: faults.length };
+  for (const [position, node] of operands.entries()) {
+    const operand = operandOf(walk, ts.isSpreadElement(node) ? node.expression : node);
+    const isKept = (CONTAINERS.includes(fold.kind) && fold.kind !== 'histogram') || fold.kind === 'best';
+    if (isKept) walk.log.escaped.push(...(ts.isSpreadElement(node) ? itemsOf(walk, operand) : operand).refs);
+    else coerce(walk, operand, fold.kind === 'text' ? 'text' : 'number');
+    // Neighbours that spill into each other's elements are a dependence, and no histogram.
+    const isSpill = fold.kind === 'histogram' && position === 0 && operand.number && atomsOf(operand.number).includes(ITERATION);
+    if (isSpill) walk.report('shared-write', bare(node).parent);
+  }
+  // These run their operands more or less often than the plain loop did, which only harmless ones may.
+  const isUneven = speculates || ['best', 'set', 'tally', 'group'].includes(fold.kind);
+  const mayFail = speculates && (throws.length > before.throws || faults.length > before.faults);
+  if ((isUneven && changes() > before.changes) || mayFail) walk.report('no-rewrite', nodes[0], 'an update that does more than compute a value');
+}
+
+export function replaceFolds(walk: Walk, folds: readonly Fold[]): void {
+  for (const fold of folds) {
+    for (const update of fold.updates) {
+      for (const node of update.nodes) walk.replaced.set(node, () => false);
+      walk.replaced.set(update.nodes[0], () => {
+        walk.flow.perhaps(() => computeOperands(walk, fold, update));
+        touchTargets(walk, fold);
+        return false;
+      });
+    }
+  }
+}

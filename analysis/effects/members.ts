@@ -1,0 +1,151 @@
+/** Reading and writing members as the language does it: through getters and setters, iterators and `toString`. */
+import ts from 'typescript';
+import { declarationsFor, definitionsFor, hasGetters } from '../code/dispatch';
+import { alternatives, isPrimitive, sortOf } from '../code/sorts';
+import { bare, callOf, contains, isFunctionWithBody, type Member } from '../code/syntax';
+import { atomsOf, constant, varies } from '../subscripts/polynomial';
+import { invoke } from './calls';
+import { operandOf } from './expressions';
+import { fill, load, loadAll, loadDeep, slotOf, store } from './memory';
+import { ANY_KEY, type Closure, type Key, type Operand, PRIMITIVE, type Ref, union, type Value } from './values';
+import { closureOf } from './variables';
+import type { Walk } from './walk';
+
+/** How many elements a collection is taken to have, for the estimate of work. */
+export const USUAL_LENGTH = 100;
+
+export function namedKey(name: string): Key {
+  return /^(0|[1-9]\d*)$/.test(name) ? { kind: 'index', at: constant(Number(name)) } : { kind: 'field', name };
+}
+
+export function computedKey(walk: Walk, expression: ts.Expression): Key {
+  const node = bare(expression);
+  if (ts.isStringLiteralLike(node)) return namedKey(node.text);
+  const key = operandOf(walk, node);
+  coerce(walk, key, 'text');
+  const isCounted = key.sort === 'unknown' && key.number !== undefined && atomsOf(key.number).some(varies);
+  return key.sort === 'number' || key.sort === 'bigint' || isCounted ? { kind: 'index', at: key.number } : ANY_KEY;
+}
+
+export function keyOfMember(walk: Walk, member: Member): Key {
+  if (ts.isElementAccessExpression(member)) return computedKey(walk, member.argumentExpression);
+  checkPrivate(walk, member);
+  return { kind: 'field', name: member.name.text };
+}
+
+/** The rewrite reads a private field of `this` before the loop. No other can be reached from another thread. */
+function checkPrivate(walk: Walk, member: ts.PropertyAccessExpression): void {
+  if (ts.isPrivateIdentifier(member.name) && !(contains(walk.loop, member) && isHoistable(walk, member))) {
+    walk.report('cannot-move', member);
+  }
+}
+
+function isHoistable(walk: Walk, member: ts.PropertyAccessExpression): boolean {
+  const definitions = walk.code.definitionsOf(member.name.text);
+  const isField = definitions.every((each) => !ts.isFunctionLike(each) && !contains(walk.loop, each));
+  return isField && member.expression.kind === ts.SyntaxKind.ThisKeyword && !callOf(member);
+}
+
+/** A function of the project that was not made by the iteration. */
+export function earlierClosure(walk: Walk, node: Closure['node']): Closure {
+  return closureOf(walk, node, undefined);
+}
+
+/** The accessors that a member may have. Undefined if there may be one that cannot be seen. */
+function accessorsOf(walk: Walk, holder: Operand, key: Key, which: 'get' | 'set'): Closure[] | undefined {
+  const { code } = walk;
+  if (key.kind === 'index' || (holder.sort !== 'object' && holder.sort !== 'unknown')) return [];
+  if (key.kind === 'any') {
+    const properties = alternatives(code, code.typeOf(holder.node)).flatMap((type) => type.getProperties());
+    return properties.some(({ flags }) => flags & ts.SymbolFlags.Accessor) ? undefined : [];
+  }
+  const isHidden = (each: ts.Node): boolean => ts.isAccessor(each) && each.getSourceFile().isDeclarationFile && !code.isBuiltIn(each);
+  if (declarationsFor(code, holder.node, key.name).some(isHidden)) return undefined;
+  const isSpecial = (each: ts.Node): boolean => ts.isAccessor(each) || ts.isCallExpression(each);
+  if (!code.definitionsOf(key.name).some(isSpecial)) return [];
+  const definitions = definitionsFor(code, holder.node, key.name);
+  if (definitions.some(ts.isCallExpression)) return undefined;
+  const wanted = definitions.filter(which === 'get' ? ts.isGetAccessor : ts.isSetAccessor);
+  return wanted.filter(isFunctionWithBody).map((each) => earlierClosure(walk, each));
+}
+
+export function getMember(walk: Walk, holder: Operand, key: Key, node: ts.Node): Value {
+  if (holder.refs.length === 0) {
+    if (holder.sort === 'unknown' && walk.catches === 0) walk.log.faults.push(node);
+    return PRIMITIVE;
+  }
+  const getters = accessorsOf(walk, holder, key, 'get');
+  if (!getters) return walk.unseen(node);
+  const plain = load(walk, holder, key, node);
+  if (getters.length === 0) return plain;
+  const results = getters.map((getter) => invoke(walk, getter, holder, { values: [] }, node));
+  const isCertain = key.kind === 'field' && getters.length === 1 && declarationsFor(walk.code, holder.node, key.name).includes(getters[0].node);
+  return isCertain && walk.code.definitionsOf(key.name).every(ts.isAccessor) ? results[0] : union([plain, ...results]);
+}
+
+export function setMember(walk: Walk, holder: Operand, key: Key, value: Value, node: ts.Node): void {
+  const setters = accessorsOf(walk, holder, key, 'set');
+  if (!setters) return void walk.unseen(node);
+  for (const setter of setters) invoke(walk, setter, holder, { values: [{ ...value, node, sort: 'unknown' }] }, node);
+  store(walk, holder, key, value, node);
+  // Cutting an array short drops its elements.
+  if (key.kind === 'field' && key.name === 'length') store(walk, holder, ANY_KEY, PRIMITIVE, node);
+}
+
+/** Turns an operand into a primitive. An untyped one in arithmetic is taken to be a number already. */
+export function coerce(walk: Walk, operand: Operand, into: 'number' | 'text'): void {
+  if (operand.refs.every(({ kind }) => kind === 'global')) return;
+  const isPlainNumber = operand.sort === 'unknown' && into === 'number';
+  if (!isPlainNumber) loadDeep(walk, operand);
+  for (const name of isPlainNumber ? ['valueOf'] : ['valueOf', 'toString']) {
+    const isList = operand.sort === 'array';
+    for (const method of isList ? elementMethods(walk, operand, name) : definitionsFor(walk.code, operand.node, name)) {
+      const self = isList ? loadAll(walk, operand) : operand;
+      if (isFunctionWithBody(method)) invoke(walk, earlierClosure(walk, method), self, { values: [] }, operand.node);
+      else walk.unseen(operand.node);
+    }
+  }
+}
+
+function elementMethods(walk: Walk, list: Operand, name: string): readonly ts.Node[] {
+  const element = walk.code.typeOf(list.node).getNumberIndexType();
+  return element && !(element.flags & (ts.TypeFlags.NumberLike | ts.TypeFlags.StringLike)) ? walk.code.definitionsOf(name) : [];
+}
+
+/** Reads a value's own fields, or with `isDeep` all that it holds. */
+export function readWhole(walk: Walk, operand: Operand, isDeep: boolean): Value {
+  if (operand.refs.length === 0) return PRIMITIVE;
+  if (hasGetters(walk.code, operand.node, isDeep)) return walk.unseen(operand.node);
+  if (!isDeep) return loadAll(walk, operand);
+  loadDeep(walk, operand);
+  return PRIMITIVE;
+}
+
+export function pairOf(walk: Walk, node: ts.Node, first: Value, second: Value): Value {
+  const pair = walk.fresh(node, 'array', 'pair');
+  return { refs: [fill(walk, fill(walk, pair, first.refs, '0'), second.refs, '1')] };
+}
+
+/** The operand as it is where `ref` is its value. */
+export function narrowed(operand: Operand, ref: Ref): Operand {
+  return { node: operand.node, refs: [ref], sort: ref.kind === 'fresh' && ref.sort !== 'unknown' ? ref.sort : operand.sort };
+}
+
+/** What iterating over the operand gives. */
+export function itemsOf(walk: Walk, operand: Operand): Value {
+  const isUntyped = (walk.code.typeOf(operand.node).flags & ts.TypeFlags.Any) !== 0;
+  const items = operand.refs.map((ref) => {
+    const one = narrowed(operand, ref);
+    if (ref.kind === 'fresh' && ref.builtIn === 'Generator') return { refs: slotOf(walk, ref, 'all').read() };
+    const isKnown = ['array', 'typed', 'set', 'map'].includes(one.sort) || (one.sort === 'unknown' && (isUntyped || ref.kind === 'fresh'));
+    if (!isKnown) return walk.unseen(operand.node);
+    const contents = loadAll(walk, one);
+    return one.sort === 'map' ? pairOf(walk, operand.node, contents, contents) : contents;
+  });
+  return union(items);
+}
+
+/** The value without its refs, if the node's type says that it is a primitive. */
+export function typed(walk: Walk, value: Value, node: ts.Node): Value {
+  return value.refs.length > 0 && isPrimitive(sortOf(walk.code, node)) ? { ...value, refs: [] } : value;
+}

@@ -1,0 +1,130 @@
+/** Judges one loop: walks an iteration, looks for dependences, and tries again with the folds taken out. */
+import ts from 'typescript';
+import type { Codebase } from './code/codebase';
+import { baseOf, contains, descendants, isWritten } from './code/syntax';
+import { Aliases } from './dependence/aliases';
+import { conflictsIn, judgeMemory } from './dependence/memory';
+import { nameInScope, nameOf, outermost, SOURCE } from './dependence/naming';
+import { isInTry, judgeThrows } from './dependence/throws';
+import { judgeVariables } from './dependence/variables';
+import type { Effects } from './effects/effects';
+import { effectsOf, type Outline } from './effects/iteration';
+import { type Finding, quoted, REASONS } from './reasons';
+import { type Jump, jumpsOf } from './shape/exits';
+import { findFolds } from './shape/folds';
+import { findFollowers } from './shape/followers';
+import { type Header, inlineCallback } from './shape/header';
+import { obstaclesOf } from './shape/obstacles';
+import { worthOf } from './worth';
+
+/** All that a rewrite needs to know. */
+export interface Plan extends Outline {
+  readonly skips: readonly Jump[];
+  readonly temporaries: readonly ts.Symbol[];
+  readonly lingering: readonly ts.Symbol[];
+  /** Expressions for `disjoint`. */
+  readonly guards: readonly string[];
+  /** Whether an error must come out as the plain loop would have thrown it. */
+  readonly keepsFirstError: boolean;
+  readonly innerLoops: ReadonlySet<ts.Node>;
+  /** Expressions for what the loop writes. */
+  readonly outputs: readonly string[];
+}
+
+export interface Judgement {
+  readonly findings: readonly Finding[];
+  readonly plan: Plan | undefined;
+  readonly hasEnoughWork: boolean;
+  readonly work: number;
+}
+
+interface Attempt {
+  readonly outline: Outline;
+  readonly effects: Effects;
+  readonly aliases: Aliases;
+  readonly dependences: readonly Finding[];
+  readonly guards: readonly string[];
+  readonly temporaries: readonly ts.Symbol[];
+  readonly lingering: readonly ts.Symbol[];
+}
+
+function attempt(code: Codebase, outline: Outline): Attempt | undefined {
+  const { header } = outline;
+  const effects = effectsOf(code, outline);
+  const conflicts = effects && conflictsIn(code, effects);
+  if (!effects || !conflicts) return undefined;
+  const aliases = new Aliases(code, header.loop, header.kind === 'counted' ? undefined : header.source, effects.log);
+  const memory = judgeMemory(code, conflicts, aliases, siteOf(header));
+  const { findings, ...variables } = judgeVariables(code, effects.log.variables, outline);
+  return { outline, effects, aliases, dependences: [...findings, ...memory.findings], guards: memory.guards, ...variables };
+}
+
+/** A node that sees the names which the `Parallel` call will see. */
+function siteOf(header: Header): ts.Node {
+  return header.kind === 'counted' ? header.index : header.loop;
+}
+
+function withFolds(code: Codebase, plain: Attempt): Attempt | undefined {
+  const { header } = plain.outline;
+  const canFold = header.kind !== 'callback' || (header.method === 'forEach' && inlineCallback(header));
+  const folds = canFold && plain.dependences.length > 0 ? findFolds(code, header, plain.dependences.map(({ node }) => node)) : [];
+  const folded = folds.length > 0 ? attempt(code, { ...plain.outline, folds }) : undefined;
+  // What is not a fold after all is better explained as the dependence that it is.
+  const isMistaken = folded?.effects.log.findings.some(({ code: reason }) => reason === 'shared-write');
+  return folded && !isMistaken ? folded : plain;
+}
+
+function judgeExits({ outline, effects: { log }, lingering }: Attempt): Finding[] {
+  const { header, exits, followers } = outline;
+  const [exit] = exits;
+  const guarded = exits.find(({ jump }) => contains(header.loop, ts.findAncestor(jump, ts.isTryStatement) ?? header.loop.parent));
+  if (guarded) return [{ code: 'no-rewrite', node: guarded.jump, name: 'a way out of the loop from within `try`' }];
+  if (exit && followers.some(({ symbol }) => lingering.includes(symbol))) {
+    return [{ code: 'no-rewrite', node: exit.jump, name: 'a count that is read after the loop has left early' }];
+  }
+  const write = log.accesses.find(({ isWrite }) => isWrite) ?? log.variables.find(({ kind, fold }) => kind === 'write' && fold);
+  return exit && write ? [{ code: 'exit-after-writes', node: write.node, other: exit.jump }] : [];
+}
+
+function outputsOf(code: Codebase, { outline, effects, lingering }: Attempt): string[] {
+  const { header, folds, exits } = outline;
+  const places = effects.log.accesses.filter(({ isWrite }) => isWrite).map(({ place }) => nameOf(code, place, header.loop));
+  const targets = folds.flatMap((fold) => fold.targets.map(({ uses }) => uses[0].getText()));
+  const setAtExits = exits.flatMap(({ statements }) => statements.flatMap((each) => descendants(each))).filter(ts.isExpression).filter(isWritten);
+  const variables = [...lingering, ...setAtExits.flatMap((target) => code.variableOf(baseOf(target)) ?? [])];
+  const names = [...places, ...targets, ...variables.map((symbol) => nameInScope(code, symbol, header.loop))];
+  return outermost(names.filter((name): name is string => name !== undefined && name !== SOURCE));
+}
+
+function notesOn({ outline, guards }: Attempt): Finding[] {
+  const { header, folds } = outline;
+  const notes = folds.filter(({ rounds }) => rounds).map(({ targets }): Finding => ({ code: 'rounding', node: targets[0].uses[0] }));
+  const names = guards.map((guard) => quoted(guard === SOURCE && header.kind !== 'counted' ? header.source.getText() : guard));
+  return guards.length > 0 ? [{ code: 'guarded', node: header.loop, name: names.join(' and ') }, ...notes] : notes;
+}
+
+export function judge(code: Codebase, header: Header): Judgement {
+  const { skips, exits } = jumpsOf(header);
+  const followers = findFollowers(code, header);
+  const obstacles = obstaclesOf(code, header, followers);
+  const isSequential = obstacles.some((finding) => REASONS[finding.code].weight === 'sequential');
+  const plain = isSequential ? undefined : attempt(code, { header, followers, exits, folds: [] });
+  const best = plain && withFolds(code, plain);
+  if (!best) return { findings: isSequential ? obstacles : [{ code: 'too-complex', node: header.loop }], plan: undefined, hasEnoughWork: false, work: 0 };
+
+  const { outline, effects, aliases, guards, temporaries, lingering } = best;
+  const { log } = effects;
+  const findings = [
+    ...best.dependences,
+    ...judgeExits(best),
+    ...log.findings,
+    ...obstacles,
+    ...judgeThrows(code, header.loop, log, aliases),
+    ...notesOn(best),
+  ];
+  const isOpen = log.findings.some((finding) => finding.code === 'unknown-call');
+  const keepsFirstError = log.throws.length > 0 || isOpen || isInTry(header.loop) || (exits.length > 0 && log.faults.length > 0);
+  const isBlocked = findings.some((finding) => REASONS[finding.code].weight === 'sequential' || finding.code === 'no-rewrite');
+  const plan = { ...outline, skips, temporaries, lingering, guards, keepsFirstError, innerLoops: log.loops, outputs: outputsOf(code, best) };
+  return { findings, plan: isBlocked ? undefined : plan, ...worthOf(code, header, effects) };
+}

@@ -1,0 +1,58 @@
+/** Takes a call of `Parallel.for`, `forEach` or `map` apart. */
+import ts from 'typescript';
+import type { Codebase } from '../code/codebase';
+import { bare, isInlineFunction } from '../code/syntax';
+import { type ParallelMethod, parallelMethodOf } from './loops';
+
+export type Callback = ts.Expression | ts.MethodDeclaration;
+
+export interface ParallelCall {
+  readonly node: ts.CallExpression;
+  readonly method: ParallelMethod;
+  readonly range: { readonly from: ts.Expression; readonly to: ts.Expression } | undefined;
+  readonly source: ts.Expression | undefined;
+  readonly body: Callback;
+  /** The body, if it is written in the call. */
+  readonly inline: ts.FunctionLikeDeclaration | undefined;
+  readonly localInit: Callback | undefined;
+  readonly localFinally: Callback | undefined;
+  readonly options: ReadonlyMap<string, Callback>;
+  /** Whether there are options that cannot be seen. */
+  readonly hasHiddenOptions: boolean;
+}
+
+function fieldsOf(node: ts.Expression | undefined): Map<string, Callback> | undefined {
+  const literal = node && bare(node);
+  if (!literal || !ts.isObjectLiteralExpression(literal)) return undefined;
+  const fields = new Map<string, Callback>();
+  for (const property of literal.properties) {
+    if (ts.isSpreadAssignment(property) || ts.isAccessor(property)) return undefined;
+    const value = ts.isPropertyAssignment(property) ? bare(property.initializer) : ts.isMethodDeclaration(property) ? property : property.name;
+    fields.set(property.name.getText().replace(/['"]/g, ''), value);
+  }
+  return fields;
+}
+
+/** Undefined if it is no such call, or lacks a body. */
+export function readParallelCall(code: Codebase, node: ts.CallExpression): ParallelCall | undefined {
+  const method = parallelMethodOf(code, node);
+  const args = node.arguments;
+  const at = method === 'for' ? 2 : 1;
+  if (!method || args.length <= at || args.some(ts.isSpreadElement)) return undefined;
+  const locals = fieldsOf(args[at]);
+  const body = locals ? locals.get('body') : bare(args[at]);
+  if (!body) return undefined;
+  const options = fieldsOf(args.at(at + 1));
+  return {
+    node,
+    method,
+    range: method === 'for' ? { from: args[0], to: args[1] } : undefined,
+    source: method === 'for' ? undefined : args[0],
+    body,
+    inline: isInlineFunction(body) || ts.isMethodDeclaration(body) ? body : undefined,
+    localInit: locals?.get('localInit'),
+    localFinally: locals?.get('localFinally'),
+    options: options ?? new Map(),
+    hasHiddenOptions: args.length > at + 1 && !options,
+  };
+}

@@ -1,0 +1,78 @@
+/**
+ * A loop over items, as `for…of` or as a method's callback, becomes `Parallel.forEach` or `Parallel.map`.
+ *
+ *   for (const [i, x] of xs.entries()) …   →   Parallel.forEach(xs, (x, _, i) => { … })
+ */
+import ts from 'typescript';
+import { SOURCE } from '../analysis/dependence/naming';
+import type { Plan } from '../analysis/judge';
+import { type CallbackHeader, inlineCallback, type ItemsHeader } from '../analysis/shape/header';
+import { arityOf } from '../analysis/shape/obstacles';
+import type { Draft } from './draft';
+import { replace } from './edits';
+import { named } from './formula';
+import type { Heading } from './heading';
+
+/** `i` and `x` in `[i, x]`, where `i` is a position. */
+function splitEntry({ view, sort, binding }: ItemsHeader): [position: string, item: ts.BindingName] | undefined {
+  if (view !== 'entries' || (sort !== 'array' && sort !== 'typed') || !ts.isArrayBindingPattern(binding)) return undefined;
+  const parts = binding.elements.filter(ts.isBindingElement).filter((part) => !part.initializer && !part.dotDotDotToken);
+  return binding.elements.length === 2 && parts.length === 2 && ts.isIdentifier(parts[0].name) ? [parts[0].name.text, parts[1].name] : undefined;
+}
+
+export function itemsHeading(draft: Draft, header: ItemsHeader, plan: Plan, needsItemBack: boolean): Heading {
+  const { style } = draft;
+  const { loop, sort, view, binding } = header;
+  const isReused = needsItemBack || plan.lingering.length > 0 || plan.guards.includes(SOURCE);
+  const source = isReused ? draft.stable(header.source, 'items') : undefined;
+  const entry = splitEntry(header);
+  const whole = draft.text(loop.expression, source ? [replace(header.source, source)] : []);
+  const first = draft.text(entry?.[1] ?? binding);
+  const position = entry?.[0] ?? (plan.followers.length > 0 ? draft.innerName('index', 'position') : undefined);
+  const isList = sort === 'array' || sort === 'typed';
+  const itemAt = (index: string): string => `${isList && (entry ?? !view) ? source : `[...${whole}]`}[${index}]${draft.present}`;
+  const keyword = ts.isVariableDeclarationList(loop.initializer) && !(loop.initializer.flags & ts.NodeFlags.Const) ? 'let' : 'const';
+  return {
+    method: 'forEach',
+    args: [entry ? (source ?? draft.text(header.source)) : whole],
+    first,
+    position,
+    ordinal: named(position ?? ''),
+    source,
+    count: () => named(isList ? `${source}.length` : sort === 'map' || sort === 'set' ? `${source}.size` : `[...${whole}].length`),
+    restore: (index) => [
+      ...(entry && entry[0] !== index ? [style.end(`${keyword} ${entry[0]} = ${index}`)] : []),
+      style.end(`${keyword} ${first} = ${itemAt(index)}`),
+    ],
+  };
+}
+
+/** A callback that is only a name is called from a new function, which passes what it takes. */
+export function forwardingCall(draft: Draft, header: CallbackHeader, { first, position }: Heading): string {
+  const args = header.sort === 'map' ? first.slice(1, -1).split(', ').reverse() : header.sort === 'set' ? [first, first] : [first, position];
+  const count = Math.max(arityOf(draft.code, header.callback) ?? 2, 1);
+  return `${draft.text(header.callback)}(${args.slice(0, count).join(', ')})`;
+}
+
+export function callbackHeading(draft: Draft, header: CallbackHeader, plan: Plan): Heading {
+  const { style } = draft;
+  const { sort, method } = header;
+  const inline = inlineCallback(header);
+  const takesKey = (arityOf(draft.code, header.callback) ?? 2) > 1;
+  const given = inline?.parameters.map((parameter) => draft.text(sort === 'map' ? parameter.name : parameter));
+  const [item = draft.innerName(inline ? '_item' : 'item'), key = !inline && (takesKey || sort === 'map') ? draft.innerName(sort === 'map' ? 'key' : 'index') : undefined, whole] = given ?? [];
+  const source = whole !== undefined || plan.guards.includes(SOURCE) ? draft.stable(header.source, 'items') : undefined;
+  const wholeName = inline?.parameters.at(2)?.name.getText();
+  if (whole !== undefined && wholeName !== source) draft.prelude.push(style.end(`const ${whole} = ${source}`));
+  if (inline && sort === 'set' && key) draft.prelude.push(style.end(`const ${key} = ${inline.parameters[0].name.getText()}`));
+  return {
+    method,
+    args: [source ?? draft.text(header.source)],
+    first: sort === 'map' ? `[${key ?? ''}, ${item}]` : item,
+    position: sort === 'map' || sort === 'set' ? undefined : key,
+    ordinal: named(''),
+    source,
+    count: () => named(`${source}.length`),
+    restore: () => [],
+  };
+}

@@ -1,0 +1,151 @@
+/**
+ * A fold updates a local of its own run of iterations, and the locals are merged in index order.
+ *
+ *   for (…) sum += f(i);   →   { localInit: () => 0, body: (i, _, localSum) => …, localFinally: (localSum) => { sum += localSum; } }
+ */
+import ts from 'typescript';
+import { mayBeAbsent, sortOf, typedArrayName } from '../analysis/code/sorts';
+import { bare, isMember, statementsOf, thisUses } from '../analysis/code/syntax';
+import type { Fold } from '../analysis/shape/folds';
+import { capitalised, type Draft, lastName } from './draft';
+import { type Edit, insert, replace } from './edits';
+
+export interface Locals {
+  readonly name: string;
+  /** The functions' text. */
+  readonly init: string;
+  readonly final: string;
+}
+
+interface Slot {
+  readonly field: string;
+  readonly value: string;
+  readonly type?: string | undefined;
+}
+
+const SIMPLE_TYPE = /^((number|string|bigint|boolean|Map|Set|Record)|[[\]<>, |()])+$/;
+
+function typeOfTarget(draft: Draft, target: ts.Expression): string | undefined {
+  const { code } = draft;
+  if (!draft.style.isTyped) return undefined;
+  const node = bare(target);
+  const symbol = code.symbolOf(ts.isPropertyAccessExpression(node) ? node.name : node);
+  const shown = code.checker.typeToString(code.checker.getNonNullableType(code.typeOf(target)), target, ts.TypeFormatFlags.NoTruncation);
+  if (SIMPLE_TYPE.test(shown) || !symbol || /[[?!#(]/.test(node.getText())) return shown;
+  const declaration = symbol.valueDeclaration;
+  if (mayBeAbsent(code.checker.getTypeOfSymbol(symbol)) && shown !== 'any[]') return `NonNullable<typeof ${node.getText()}>`;
+  const written = declaration && ts.isVariableDeclaration(declaration) && declaration.getSourceFile() === draft.style.file ? declaration.type : undefined;
+  return written ? draft.text(written) : `typeof ${node.getText()}`;
+}
+
+/** An outer value as a lane can read it. */
+function readable(draft: Draft, target: ts.Expression, suffix = '', wish = `first${capitalised(lastName(target))}`): string {
+  const text = draft.text(target) + suffix;
+  return thisUses(target).length > 0 || (isMember(bare(target)) && suffix === '') ? draft.hoist(text, wish) : text;
+}
+
+function emptyContainer(draft: Draft, { kind, merge }: Fold, target: ts.Expression): Omit<Slot, 'field'> {
+  if (kind === 'histogram') {
+    const length = readable(draft, target, '.length', 'binCount');
+    const typed = typedArrayName(draft.code, target);
+    return { value: typed ? `new ${typed}(${length})` : `new Array${draft.style.isTyped ? '<number>' : ''}(${length}).fill(0)` };
+  }
+  const type = typeOfTarget(draft, target);
+  // A record's local has no prototype, so that no key is taken already.
+  if (kind === 'collect' || merge === 'record') return { value: kind === 'collect' ? '[]' : 'Object.create(null)', type };
+  const name = kind === 'set' ? 'Set' : 'Map';
+  return type?.startsWith(`${name}<`) && type.endsWith('>') ? { value: `new ${type}()` } : { value: `new ${name}()`, type };
+}
+
+function slotsOf(draft: Draft, fold: Fold): Slot[] {
+  const { kind, identity, targets } = fold;
+  return targets.map(({ uses: [target] }, at): Slot => {
+    const field = lastName(target);
+    if (kind === 'best' && (at > 0 || identity === undefined)) return { field, value: readable(draft, target) };
+    if (identity === undefined) return { field, ...emptyContainer(draft, fold, target) };
+    return { field, value: kind === 'text' ? draft.style.string('') : identity + (sortOf(draft.code, target) === 'bigint' ? 'n' : '') };
+  });
+}
+
+function mergeKeyed(draft: Draft, fold: Fold, target: string, local: string): string {
+  const { style } = draft;
+  const [key, value] = [draft.innerName('key'), draft.innerName(fold.kind === 'tally' ? 'count' : fold.kind === 'group' ? 'items' : 'value', 'part')];
+  const isRecord = fold.merge === 'record';
+  if (isRecord && fold.kind === 'map') return style.end(`Object.assign(${target}, ${local})`);
+  const isNumbered = isRecord && style.isTyped && !draft.code.typeOf(fold.targets[0].uses[0]).getStringIndexType();
+  const element = `${target}[${isNumbered ? `Number(${key})` : key}]`;
+  const read = isRecord ? element : `${target}.get(${key})`;
+  const write = (what: string): string => style.end(isRecord ? `${element} = ${what}` : `${target}.set(${key}, ${what})`);
+  const head = `for (const [${key}, ${value}] of ${isRecord ? `Object.entries(${local})` : local})`;
+  if (fold.kind !== 'group') return `${head} ${write(fold.kind === 'tally' ? `(${read} ?? 0) + ${value}` : value)}`;
+  const [group, item] = [draft.innerName('group', 'earlier'), draft.innerName('item', 'each')];
+  const append = style.end(`if (${group}) for (const ${item} of ${value}) ${group}.push(${item})`);
+  return `${head} ${style.block([style.end(`const ${group} = ${read}`), append, `else ${write(value)}`])}`;
+}
+
+function mergeOf(draft: Draft, fold: Fold, targets: readonly string[], locals: readonly string[]): string {
+  const { style, present } = draft;
+  const [[target], [local]] = [targets, locals];
+  const filled = fold.merge.replace(/(?<![\w.$])[TL](?![\w$])/g, (letter) => (letter === 'T' ? target : local));
+  switch (fold.kind) {
+    case 'collect':
+    case 'set': {
+      const item = draft.innerName('item', 'each');
+      return style.end(`for (const ${item} of ${local}) ${target}.${fold.kind === 'set' ? 'add' : 'push'}(${item})`);
+    }
+    case 'histogram': {
+      const bin = draft.innerName('bin', 'slot');
+      return style.end(`for (let ${bin} = 0; ${bin} < ${local}.length; ${bin}++) ${target}[${bin}]${present} += ${local}[${bin}]${present}`);
+    }
+    case 'map':
+    case 'tally':
+    case 'group':
+      return mergeKeyed(draft, fold, target, local);
+    default: {
+      if (targets.length === 1) return style.end(filled);
+      const test = filled.slice('if ('.length, filled.lastIndexOf(`) ${target} = `));
+      const flag = locals.at(targets.length);
+      return `if (${flag ? `${flag} && ` : ''}${test}) ${style.block(targets.map((each, at) => style.end(`${each} = ${locals[at]}`)))}`;
+    }
+  }
+}
+
+/** Where the last of equal scores wins, a run that found nothing must not be taken for one that tied. */
+function needsFlag({ kind, targets, merge }: Fold): boolean {
+  return kind === 'best' && targets.length > 1 && merge.includes('= T)');
+}
+
+function raiseFlag(draft: Draft, fold: Fold, flag: string): void {
+  const { thenStatement } = fold.updates[0].nodes[0] as ts.IfStatement;
+  const last = statementsOf(thenStatement).at(-1) as ts.ExpressionStatement;
+  const isMultiline = ts.isBlock(thenStatement) && draft.style.startsLine(last);
+  draft.edits.push(isMultiline ? insert(last.end, `\n${draft.style.end(`${flag} = true`)}`) : insert(last.expression.end, `, ${flag} = true`));
+}
+
+function initOf(slots: readonly Slot[]): string {
+  if (slots.length === 1) return `()${slots[0].type ? `: ${slots[0].type}` : ''} => ${slots[0].value}`;
+  const fields = slots.map(({ field, value, type }) => (field === value ? field : `${field}: ${value}${type ? ` as ${type}` : ''}`));
+  return `() => ({ ${fields.join(', ')} })`;
+}
+
+/** `hoisted` are the edits that name values which were read before the loop. */
+export function rewriteFolds(draft: Draft, folds: readonly Fold[], hoisted: readonly Edit[]): Locals {
+  const fields = new Set<string>();
+  const unique = (slot: Slot): Slot => (fields.has(slot.field) ? unique({ ...slot, field: `${slot.field}2` }) : (fields.add(slot.field), slot));
+  const slots = folds.map((fold) => [...slotsOf(draft, fold), ...(needsFlag(fold) ? [{ field: 'isSet', value: 'false' }] : [])].map(unique));
+  const isSingle = fields.size === 1;
+  const name = draft.innerName(isSingle ? `local${capitalised(slots[0][0].field)}` : 'local', 'partial');
+  const merges = folds.map((fold, at) => {
+    const locals = slots[at].map(({ field }) => (isSingle ? name : `${name}.${field}`));
+    // First, so that they win over the edits that rename a part of the same text.
+    draft.edits.unshift(...fold.targets.flatMap(({ uses }, which) => uses.map((use) => replace(use, locals[which]))));
+    if (needsFlag(fold)) raiseFlag(draft, fold, locals[fold.targets.length]);
+    return mergeOf(draft, fold, fold.targets.map(({ uses }) => draft.text(outerForm(uses), hoisted)), locals);
+  });
+  return { name, init: initOf(slots.flat()), final: `(${name}) => ${draft.style.block(merges)}` };
+}
+
+/** The target with the `!` that the code gave it. */
+function outerForm([use]: readonly ts.Expression[]): ts.Node {
+  return ts.isNonNullExpression(use.parent) ? use.parent : use;
+}

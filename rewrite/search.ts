@@ -1,0 +1,121 @@
+/**
+ * A loop that leaves at its first match becomes a break whose index picks the result.
+ *
+ *   for (…) if (test(i)) return i;   →   const { lowestBreakIteration: i } = Parallel.for(…, (i, state) => {
+ *                                          if (test(i)) state.break();
+ *                                        });
+ *                                        if (i !== undefined) return i;
+ *
+ * A search writes nothing. So where the code at the exit needs more than the index, that one iteration runs again.
+ */
+import ts from 'typescript';
+import { contains, descendants, isMember, isValueReference, isWritten, jumpTarget, namesIn, siblingsOf } from '../analysis/code/syntax';
+import type { Plan } from '../analysis/judge';
+import type { Exit } from '../analysis/shape/exits';
+import { bodyOf } from '../analysis/shape/header';
+import { contentOf, isLastIn, replaceStatements } from './body';
+import type { Draft } from './draft';
+import { type Edit, removeStatement } from './edits';
+import type { Heading } from './heading';
+
+/** What the code at the exits needs of the iteration that got there. */
+export type Need = 'nothing' | 'index' | 'iteration';
+
+function headerSymbols({ code }: Draft, { header }: Plan): (ts.Symbol | undefined)[] {
+  if (header.kind === 'callback') return [];
+  return header.kind === 'counted' ? [header.symbol] : namesIn(header.binding).map((name) => code.symbolOf(name));
+}
+
+/** Whether a test in the body has told the compiler more about it than its declaration does. */
+function isNarrowed({ code, style }: Draft, node: ts.Node, body: ts.Node): boolean {
+  if (!style.isTyped || !(isValueReference(node) || isMember(node)) || isWritten(node)) return false;
+  const earlier = descendants(body).find((each) => each.kind === node.kind && each.getText() === node.getText());
+  return earlier !== undefined && code.typeOf(earlier) !== code.typeOf(node);
+}
+
+export function needOf(draft: Draft, plan: Plan): Need {
+  const { code } = draft;
+  const body = bodyOf(plan.header);
+  const statements = plan.exits.flatMap((exit) => exit.statements);
+  const nodes = statements.flatMap((statement) => descendants(statement));
+  const used = nodes.filter(isValueReference).flatMap((name) => code.symbolOf(name) ?? []);
+  const own = headerSymbols(draft, plan);
+  const isInner = (symbol: ts.Symbol): boolean => {
+    const declaration = symbol.valueDeclaration;
+    if (own.includes(symbol)) return code.writesTo(symbol).some((write) => contains(body, write)) && plan.header.kind === 'items';
+    if (plan.temporaries.includes(symbol) || plan.followers.some((each) => each.symbol === symbol)) return true;
+    return declaration !== undefined && contains(body, declaration) && !statements.some((each) => contains(each, declaration));
+  };
+  const differ = new Set(plan.exits.map((exit) => exit.statements.map((each) => each.getText()).join())).size > 1;
+  if (differ || used.some(isInner) || nodes.some((node) => isNarrowed(draft, node, body))) return 'iteration';
+  return plan.lingering.length > 0 || used.some((symbol) => own.includes(symbol)) ? 'index' : 'nothing';
+}
+
+/** Each exit tells the loop and leaves the iteration. `stop()` is for when any match will do. */
+export function markExits(draft: Draft, plan: Plan, need: Need, state: string): void {
+  const { style } = draft;
+  const call = style.end(`${state}.${need === 'nothing' && !plan.keepsFirstError ? 'stop' : 'break'}()`);
+  for (const { statements, jump } of plan.exits) {
+    draft.edits.push(replaceStatements(style, statements, isLastIn(bodyOf(plan.header), jump) ? [call] : [call, style.end('return')]));
+  }
+}
+
+function endsLoop({ jump }: Exit, loop: ts.Node): boolean {
+  return ts.isBreakStatement(jump) && jumpTarget(jump) === loop;
+}
+
+function dropJump({ jump }: Exit): Edit {
+  return siblingsOf(jump) ? removeStatement(jump) : { start: jump.getStart(), end: jump.end, text: '{}' };
+}
+
+function exitCode(draft: Draft, { exits: [exit], header }: Plan): string[] {
+  const statements = exit.statements.filter((each) => each !== exit.jump || !endsLoop(exit, header.loop));
+  const [first, last] = [statements.at(0), statements.at(-1)];
+  return first && last ? [draft.style.excerpt({ start: first.getStart(), end: last.end })] : [];
+}
+
+function conditional({ style }: Draft, test: string, statements: readonly string[]): string[] {
+  if (statements.length === 0) return [];
+  const [only] = statements;
+  const isShort = statements.length === 1 && !/\n|;.|^(const|let|if|\/[/*])/.test(only);
+  return [`if (${test}) ${isShort ? only : style.block(statements)}`];
+}
+
+/** The body once more, for the iteration that ended the loop. */
+function replay(draft: Draft, plan: Plan, found: string, opening: readonly string[], labels: string): string[] {
+  const { header, exits, skips } = plan;
+  const body = bodyOf(header);
+  const step = header.kind === 'counted' && header.stepStatement ? [removeStatement(header.stepStatement)] : [];
+  const breaks = exits.filter((exit) => endsLoop(exit, header.loop));
+  const note = '// The iteration that ended the loop runs again, for its result.';
+  for (const symbol of plan.temporaries) draft.file.released.splice(0, Infinity, ...draft.file.released.filter(([each, loop]) => each !== symbol || loop !== header.loop));
+  if (skips.length === 0 && breaks.every(({ jump }) => isLastIn(body, jump))) {
+    return [note, `if (${found} !== undefined) ${draft.style.block([...opening, contentOf(draft, body, [...step, ...breaks.map(dropJump)]).content])}`];
+  }
+  const once = `${labels}do ${draft.style.block([...opening, contentOf(draft, body, step).content])} while (false);`;
+  return [note, `if (${found} !== undefined) ${draft.style.block([once])}`];
+}
+
+/** Adds the code that follows the call, and returns what to put before the call to get at its result. */
+export function finishSearch(draft: Draft, plan: Plan, need: Need, heading: Heading, followers: readonly string[], labels: string): string {
+  const { header } = plan;
+  if (need === 'nothing') {
+    const statements = exitCode(draft, plan);
+    if (statements.length === 0) return '';
+    const name = draft.outerName('isCompleted');
+    draft.after.push(...conditional(draft, `!${name}`, statements));
+    return `const { isCompleted${name === 'isCompleted' ? '' : `: ${name}`} } = `;
+  }
+  // The body's own name for the index is the best one, if it is free.
+  const own = header.kind === 'counted' ? heading.first : heading.position;
+  const isOwnFree = own !== undefined && draft.isFreeBeside(own) && plan.lingering.length === 0;
+  const found = isOwnFree ? draft.claim(own) : draft.outerName('found', 'firstMatch');
+  const rename = own !== undefined && own !== found && followers.length > 0 && !heading.restore(found).some((each) => each.includes(`${own} = `));
+  const opening = [...(rename ? [draft.style.end(`const ${own} = ${found}`)] : []), ...heading.restore(found)];
+  const statements = need === 'index' ? exitCode(draft, plan) : [];
+  const isMentioned = (statement: string): boolean =>
+    plan.lingering.length > 0 || header.kind !== 'items' || /^\w+ [[{]/.test(statement) || new RegExp(`\\b${statement.split(' ')[1].replaceAll('$', '\\$')}\\b`).test(statements.join());
+  if (need === 'iteration') draft.after.push(...replay(draft, plan, found, [...opening, ...followers], labels));
+  else draft.after.push(...conditional(draft, `${found} !== undefined`, [...opening.filter(isMentioned), ...statements]));
+  return `const { lowestBreakIteration: ${found} } = `;
+}

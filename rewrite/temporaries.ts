@@ -1,0 +1,81 @@
+/**
+ * A variable that is declared outside, but only ever holds one iteration's value, moves in.
+ *
+ *   let t; for (…) { t = f(i); … }   →   (i) => { const t = f(i); … }
+ */
+import ts from 'typescript';
+import { isPrimitive, sortOfType } from '../analysis/code/sorts';
+import { contains, descendants, hasModifier, isPlainAssignment, isVar, isWritten, namesIn, siblingsOf } from '../analysis/code/syntax';
+import type { Plan } from '../analysis/judge';
+import { bodyOf } from '../analysis/shape/header';
+import type { Draft, FileDraft } from './draft';
+import { type Edit, removeStatement, replace } from './edits';
+
+function annotationOf(draft: Draft, { valueDeclaration }: ts.Symbol): string {
+  const type = valueDeclaration && (ts.isVariableDeclaration(valueDeclaration) || ts.isParameter(valueDeclaration)) ? valueDeclaration.type : undefined;
+  return type && draft.style.isTyped ? `: ${draft.text(type)}` : '';
+}
+
+/** Whether the use is in `t = …;` or `for (t = …; …)`, and all the others follow within that scope. */
+function canDeclareAt(first: ts.Identifier, uses: readonly ts.Identifier[]): boolean {
+  const { parent } = first;
+  if (!isPlainAssignment(parent) || parent.left !== first || uses.some((use) => contains(parent.right, use))) return false;
+  const holder = parent.parent;
+  const isInitializer = ts.isForStatement(holder) && holder.initializer === parent;
+  const scope = isInitializer ? holder : ts.isExpressionStatement(holder) && siblingsOf(holder) ? holder.parent : undefined;
+  return scope !== undefined && uses.every((use) => contains(scope, use));
+}
+
+export function moveTemporaries(draft: Draft, { header, temporaries }: Plan): void {
+  const { code, style } = draft;
+  const body = bodyOf(header);
+  const bound = header.kind === 'items' ? namesIn(header.binding).map((name) => code.symbolOf(name)) : [];
+  for (const symbol of temporaries) {
+    draft.release(symbol);
+    if (bound.includes(symbol) || symbol.declarations?.some((each) => contains(body, each))) continue;
+    const uses = code.referencesTo(symbol).filter((use) => contains(body, use));
+    const type = code.checker.getTypeOfSymbol(symbol);
+    const isPlain = isPrimitive(sortOfType(code, type)) && !type.isUnion();
+    if (canDeclareAt(uses[0], uses)) {
+      const keyword = uses.filter(isWritten).length > 1 ? 'let' : 'const';
+      draft.edits.push(replace(uses[0], `${keyword} ${symbol.name}${isPlain ? '' : annotationOf(draft, symbol)}`));
+    } else {
+      const inferred = style.isTyped && isPrimitive(sortOfType(code, type)) ? `: ${code.checker.typeToString(type)}` : '';
+      draft.prelude.push(style.end(`let ${symbol.name}${annotationOf(draft, symbol) || inferred}`));
+    }
+  }
+}
+
+/** A `var` that the loop declares, and code after it uses, must still be declared. */
+export function keepVars(draft: Draft, { header }: Plan, kept: readonly ts.Node[]): void {
+  const { code, loop } = draft;
+  if (header.kind === 'callback') return;
+  const declarations = descendants(loop, (node) => !ts.isFunctionLike(node)).filter(ts.isVariableDeclaration).filter(isVar);
+  const symbols = new Set(declarations.filter((each) => !kept.includes(each)).flatMap(({ name }) => namesIn(name)).flatMap((name) => code.symbolOf(name) ?? []));
+  const needed = [...symbols].filter(
+    (symbol) => symbol.declarations?.every((each) => contains(loop, each)) && code.referencesTo(symbol).some((use) => !contains(loop, use)),
+  );
+  if (needed.length > 0) draft.before.unshift(draft.style.end(`var ${needed.map(({ name }) => name).join(', ')}`));
+}
+
+/** Takes out the declarations that nothing uses any more. */
+export function removeUnused({ code, released }: FileDraft): Edit[] {
+  const isIdle = (declaration: ts.VariableDeclaration): boolean => {
+    const symbol = ts.isIdentifier(declaration.name) ? code.symbolOf(declaration.name) : undefined;
+    const loops = released.filter(([each]) => each === symbol).map(([, loop]) => loop);
+    const doesNothing = !declaration.initializer || !descendants(declaration.initializer).some((node) => ts.isCallOrNewExpression(node) || isWritten(node) || ts.isAwaitExpression(node));
+    return loops.length > 0 && doesNothing && symbol !== undefined && code.referencesTo(symbol).every((use) => loops.some((loop) => contains(loop, use)));
+  };
+  const statements = released.flatMap(([symbol, loop]) => {
+    const statement = symbol.valueDeclaration?.parent.parent;
+    const isOutside = statement && ts.isVariableStatement(statement) && !contains(loop, statement) && siblingsOf(statement);
+    return isOutside && !hasModifier(statement.declarationList.declarations[0], ts.ModifierFlags.Export) ? [statement] : [];
+  });
+  return [...new Set(statements)].flatMap((statement) => {
+    const all = statement.declarationList.declarations;
+    const firstKept = all.findIndex((each) => !isIdle(each));
+    if (firstKept < 0) return [removeStatement(statement)];
+    const leading = firstKept > 0 ? [{ start: all[0].getStart(), end: all[firstKept].getStart(), text: '' }] : [];
+    return [...leading, ...all.flatMap((each, at) => (at > firstKept && isIdle(each) ? [{ start: all[at - 1].end, end: each.end, text: '' }] : []))];
+  });
+}
