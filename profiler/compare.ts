@@ -116,11 +116,12 @@ class Comparison {
       await this.sequential(true);
     }
 
-    const timeline = ({ trace, callMs }: Run, which: number, untraced: readonly Run[]): Timeline =>
+    const timeline = ({ trace, callMs, thrown }: Run, which: number, untraced: readonly Run[]): Timeline =>
       timelineOf(trace, callMs.at(which - 1) ?? 0, {
         call: which,
         sequentialMs: medianOfCall(pairs.sequential, which),
         parallelMs: medianOfCall(untraced, which),
+        ...(thrown !== undefined && { error: thrown }),
       });
     return {
       version: PROFILE_VERSION,

@@ -1,4 +1,5 @@
 /** Decides whether the two versions made the same results, and if not, what kind of difference it is. */
+import { sum } from 'd3-array';
 import { RETURNED, type Snapshot, THROWN } from './child/protocol';
 import { type Mismatch, mismatches } from './differences';
 import type { Difference, Profile, Results } from './profile';
@@ -31,6 +32,7 @@ export class Judge {
   /** For each kind of place, the gravest difference that a parallel run showed there. */
   private readonly suspects = new Map<string, Verdict>();
   private readonly comparedCalls = new Set<number>();
+  private readonly runs = { sequentialRuns: 1, parallelRuns: 0 };
   private readonly baseline: ReadonlyMap<number, Snapshot>;
 
   constructor(
@@ -41,6 +43,7 @@ export class Judge {
   }
 
   addSequential(run: Run): void {
+    this.runs.sequentialRuns++;
     const note = (shape: string, difference: () => Difference): void => {
       this.unstable.add(shape);
       this.instability ??= { kind: 'unstable', match: null, difference: difference() };
@@ -52,6 +55,7 @@ export class Judge {
   }
 
   addParallel(run: Run, wasForced = false): void {
+    this.runs.parallelRuns++;
     const note = (shape: string, verdict: Verdict, difference: () => Difference): void => {
       const known = this.suspects.get(shape);
       if (known && rank(known) >= rank(verdict)) return;
@@ -84,7 +88,9 @@ export class Judge {
     const otherwise: Verdict = outputs.length > 0 ? { kind: 'equal', match: true } : { kind: 'unchecked', match: null };
     const { match, ...verdict } = verdicts.sort((a, b) => rank(b) - rank(a)).at(0) ?? otherwise;
     const isPartial = snapshots.some((snapshot) => snapshot.isPartial);
-    return { resultsMatch: match, results: { ...verdict, outputs, comparedCalls: this.comparedCalls.size, isPartial } };
+    const values = sum(snapshots, ({ nodes }) => sum(nodes, (node) => node.values.length) - (nodes.length - 1));
+    const scope = { outputs, comparedCalls: this.comparedCalls.size, extent: { values, ...this.runs }, isPartial };
+    return { resultsMatch: match, results: { ...verdict, ...scope } };
   }
 
   private against(snapshot: Snapshot): Iterable<Mismatch> {

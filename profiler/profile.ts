@@ -46,6 +46,8 @@ const timeline = z.object({
     range: z.object({ from: index, to: index }),
     /** Why the loop stayed in order, if it did. */
     fallback: z.optional(z.string()),
+    /** What the call threw. For several errors, that of the lowest iteration. */
+    error: z.optional(z.string()),
     /** Events that happened but are not listed. */
     eventsLeftOut: z.optional(count),
   }),
@@ -58,6 +60,8 @@ const results = z.object({
   /** What was compared, and in how many of the loop's calls. */
   outputs: z.array(z.string()),
   comparedCalls: count,
+  /** How many values the first sequential run left, and how many runs of each version were read. */
+  extent: z.optional(z.object({ values: count, sequentialRuns: count, parallelRuns: count })),
   /** Whether something was too large to be compared in full. */
   isPartial: z.boolean(),
   /** The first one. For `unstable`, both of its values come from sequential runs. */

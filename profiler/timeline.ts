@@ -3,8 +3,8 @@ import { group, least, max, min } from 'd3-array';
 import type { Trace } from './child/protocol';
 import type { Lane, LoopEvent, Span, Timeline } from './profile';
 
-/** A Profile holds two timelines, and a span takes at most about 120 bytes. */
-const MOST_SPANS = 30_000;
+/** A Profile holds two timelines, and a span takes up to 200 bytes in a Chrome trace. */
+const MOST_SPANS = 20_000;
 const MOST_EVENTS = 2000;
 const MOST_OVERHEADS = 5000;
 
@@ -82,10 +82,10 @@ function keptEvents(all: readonly LoopEvent[]): LoopEvent[] {
 export function timelineOf(
   trace: Trace | undefined,
   probeMs: number,
-  untraced: Pick<Timeline['trace'], 'call' | 'sequentialMs' | 'parallelMs'>,
+  known: Pick<Timeline['trace'], 'call' | 'sequentialMs' | 'parallelMs' | 'error'>,
 ): Timeline {
   if (!trace) {
-    const whole = { ...untraced, durationMs: probeMs, range: { from: 0, to: 0 }, fallback: NO_TRACE };
+    const whole = { ...known, durationMs: probeMs, range: { from: 0, to: 0 }, fallback: NO_TRACE };
     return { lanes: [], events: [], notices: [], trace: whole };
   }
   const { range, fallback } = trace;
@@ -96,7 +96,7 @@ export function timelineOf(
     events,
     notices: inTimeOrder(trace.notices ?? []).slice(0, MOST_EVENTS),
     trace: {
-      ...untraced,
+      ...known,
       durationMs: tidy(trace.durationMs),
       range,
       ...(fallback !== undefined && { fallback }),

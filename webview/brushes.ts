@@ -84,6 +84,15 @@ export class Brushes {
     context.restore();
   }
 
+  /** Clears its own background, so that no line runs through it. */
+  label(text: string, x: number, y: number): void {
+    const { context } = this;
+    context.fillStyle = this.colour('page');
+    context.fillRect(x - 2, y - 7, context.measureText(text).width + 4, 13);
+    context.fillStyle = this.colour('text');
+    context.fillText(text, x, y);
+  }
+
   upright(x: number, top: number, bottom: number, colour: 'text' | 'grid' | 'threw', dashes: number[] = []): void {
     const { context } = this;
     context.strokeStyle = this.colour(colour);

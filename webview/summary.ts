@@ -39,7 +39,9 @@ function speedCard(profile: Profile): HTMLElement {
     'div',
     { class: 'card', id: 'speedup' },
     h('h2', { class: isMoot ? 'note' : PACE_TONES[headline.paceOf(speedup)] }, headline.speedupText(speedup)),
-    caption(headline.intervalText(speedup) + (isMoot ? '. Speed counts for nothing while the results differ.' : '')),
+    caption(
+      `On a warm pool: ${headline.intervalText(speedup)}.${isMoot ? ' It is moot while the results differ.' : ''}`,
+    ),
     timings(profile),
   );
 }
@@ -47,14 +49,17 @@ function speedCard(profile: Profile): HTMLElement {
 function resultsCard(profile: Profile): HTMLElement {
   const { results, resultsMatch } = profile;
   const tone = resultsMatch === null ? 'warning' : resultsMatch ? 'good' : 'bad';
-  const rows = headline.differenceRows(profile);
-  const cells = rows.flatMap(([label, value]) => [h('dt', {}, label), h('dd', {}, h('code', {}, value))]);
+  const rows = results.difference ? headline.differenceRows(profile) : headline.extentRows(profile);
+  const cells = rows.flatMap(([label, value]) => [
+    h('dt', {}, label),
+    h('dd', {}, results.difference ? h('code', {}, value) : value),
+  ]);
   return h(
     'div',
     { class: 'card', id: 'results' },
     h('h2', { class: tone }, badge(tone), headline.resultsText(profile)),
     caption(headline.comparedText(profile)),
-    results.difference && h('dl', { class: 'difference' }, ...cells),
+    cells.length > 0 && h('dl', {}, ...cells),
   );
 }
 

@@ -11,6 +11,7 @@ const TRACES = 'looplane:trace';
 const MOST_LISTED_CALLS = 4096;
 /** Every call is read until this many, or one snapshot's worth of values, have been. Then only every 2ⁿth. */
 const MOST_SNAPSHOTS = 2000;
+const LONGEST_ERROR = 1000;
 /** The clock's step. A call that it cannot tell from nothing still took time. */
 const LEAST_MS = 1e-6;
 
@@ -32,6 +33,7 @@ export class Probe {
   private totalMs = 0;
   private readonly callMs: number[] = [];
   private keptTrace: Trace | undefined;
+  private keptError: string | undefined;
   private weightRead = 0;
 
   private isInside = false;
@@ -70,6 +72,7 @@ export class Probe {
     const first: unknown = error instanceof AggregateError && error.errors.length > 0 ? error.errors[0] : error;
     this.outputs?.delete(RETURNED);
     this.outputs?.set(THROWN, describeError(first));
+    if (this.calls === this.orders.tracedCall) this.keptError = describeError(first).slice(0, LONGEST_ERROR);
   }
 
   /** Stops the clock. True if the outputs are wanted, after which `save` must be called. */
@@ -109,9 +112,9 @@ export class Probe {
     });
   }
 
-  get findings(): Pick<Report, 'calls' | 'totalMs' | 'callMs' | 'endedInLoop' | 'trace'> {
-    const { calls, totalMs, callMs, isInside, keptTrace } = this;
-    return { calls, totalMs, callMs, endedInLoop: isInside, trace: keptTrace };
+  get findings(): Pick<Report, 'calls' | 'totalMs' | 'callMs' | 'endedInLoop' | 'trace' | 'thrown'> {
+    const { calls, totalMs, callMs, isInside, keptTrace, keptError } = this;
+    return { calls, totalMs, callMs, endedInLoop: isInside, trace: keptTrace, thrown: keptError };
   }
 
   private wantsSnapshot(): boolean {

@@ -62,6 +62,8 @@ export interface Report {
   readonly endedInLoop: boolean;
   readonly pool?: { readonly lanes: number; readonly startMs: number };
   readonly trace?: Trace;
+  /** What the traced call threw. */
+  readonly thrown?: string;
   /** The uncaught error that ended the program, with its place. */
   readonly crash?: string;
 }

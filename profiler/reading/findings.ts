@@ -33,7 +33,7 @@ const aboutResults: Rule = ({ results: { kind, wasForced }, resultsMatch, loop }
     race: {
       tone: 'bad',
       title: 'Two lanes changed the same place',
-      detail: `The runtime stopped the loop, as neither value can be trusted.${forced}`,
+      detail: `The runtime failed the loop, as neither value can be trusted.${forced}`,
       next: 'Give each iteration a place of its own, or collect the value with `localInit` and `localFinally`.',
     },
     different: {
@@ -171,17 +171,21 @@ const endedEarly: Rule = (profile) => {
 const coldStart: Rule = (profile) => {
   const { sequentialMs, parallelMs, coldMs } = medians(profile);
   if (paceOf(profile.speedup) !== 'faster' || coldMs < parallelMs * 1.15) return undefined;
-  const gains = sequentialMs / coldMs > 1.1;
+  const ratio = sequentialMs / coldMs;
+  const gains = ratio > 1.1;
   return {
     code: 'cold-start',
     tone: gains ? 'note' : 'warning',
-    title: gains ? 'A fresh process gains less' : 'A fresh process gains little or nothing',
-    detail: `While the lanes have yet to start, the loop takes ${duration(coldMs)}: a speedup of ${times(sequentialMs / coldMs)}. That is the figure for a program that runs no other parallel loop first.`,
+    title: gains
+      ? 'A fresh process gains less'
+      : `A fresh process ${ratio < 0.9 ? 'loses' : 'gains little or nothing'}`,
+    detail: `If no parallel loop has started the lanes yet, this one takes ${duration(coldMs)}: a speedup of ${times(ratio)}.`,
+    next: gains ? undefined : 'Keep it sequential unless the process runs more parallel work than this.',
   };
 };
 
-const noisy: Rule = ({ speedup: { low, high }, timing, trace, resultsMatch }) => {
-  if (high / low < 1.35 || trace.fallback !== undefined || resultsMatch === false) return undefined;
+const noisy: Rule = ({ speedup: { low, high }, timing, trace }) => {
+  if (high / low < 1.35 || trace.fallback !== undefined) return undefined;
   return {
     code: 'noisy',
     tone: 'note',
@@ -204,10 +208,10 @@ const busyMachine: Rule = (profile) => {
 };
 
 const scalesWell: Rule = (profile) => {
-  const { speedup, machine, resultsMatch, events } = profile;
+  const { speedup, machine, events } = profile;
   const share = speedup.median / Math.min(machine.lanes, machine.cores);
   const isGood = paceOf(speedup) === 'faster' && workingLanes(profile).length > 1 && events.length === 0;
-  if (!isGood || share < 0.75 || resultsMatch === false) return undefined;
+  if (!isGood || share < 0.75) return undefined;
   const busy = sum(spansOf(profile), lengthOf) / (profile.trace.durationMs * profile.lanes.length);
   return {
     code: 'balanced',
@@ -240,8 +244,9 @@ export function findingsOf(profile: Profile): Finding[] {
     title: 'From reading the code',
     detail,
   }));
-  // No tuning helps a loop that is too small, so advice on it would only mislead.
-  const rules = tooSmall(profile) ? [aboutResults, tooSmall, endedEarly] : RULES;
+  // No tuning helps a loop that is wrong or too small, so advice on it would only mislead.
+  const isPastTuning = profile.resultsMatch === false || tooSmall(profile) !== undefined;
+  const rules = isPastTuning ? [aboutResults, tooSmall, endedEarly] : RULES;
   return [...rules.flatMap((rule) => rule(profile) ?? []), ...notes].sort(
     (a, b) => TONES.indexOf(a.tone) - TONES.indexOf(b.tone),
   );

@@ -1,7 +1,7 @@
 /** The two answers that come first: did it pay, and is it still right? */
 import { median } from 'd3-array';
 import type { Profile, Results, Speedup } from '../profile';
-import { counted, duration, times } from './figures';
+import { counted, duration, times, whole } from './figures';
 
 /** Two builds of the same code can differ by this much from their layout in memory alone. */
 const LEAST_CLEAR_RATIO = 1.02;
@@ -61,7 +61,7 @@ export function timingRows(profile: Profile): TimingRow[] {
   const { sequentialMs, parallelMs, coldMs } = medians(profile);
   return [
     { label: 'Sequential', samples: timing.sequentialMs, medianMs: sequentialMs },
-    { label: 'Parallel', samples: timing.parallelMs, medianMs: parallelMs },
+    { label: 'Parallel, warm pool', samples: timing.parallelMs, medianMs: parallelMs },
     { label: 'Parallel, cold pool', samples: timing.coldMs, medianMs: coldMs },
   ];
 }
@@ -72,7 +72,7 @@ export function comparedText({ results, timing }: Profile): string {
     /^\(\w+\)$/.test(output) ? `what it ${OUTCOMES[output]}` : `\`${output}\``,
   );
   if (names.length === 0) return 'The loop writes and returns nothing that could be read after it.';
-  const calls = timing.calls > 1 ? `, in ${results.comparedCalls} of ${counted(timing.calls, 'call')}` : '';
+  const calls = timing.calls > 1 ? `, in ${whole(results.comparedCalls)} of ${counted(timing.calls, 'call')}` : '';
   const part = results.isPartial ? ' They were too large to be compared in full.' : '';
   return `Compared ${new Intl.ListFormat('en').format(names)}${calls}.${part}`;
 }
@@ -93,6 +93,16 @@ export function methodText({ timing, machine }: Profile): string {
     `${counted(machine.lanes, 'lane')} on ${counted(machine.cores, 'core')}` +
     `${machine.cpu && ` (${machine.cpu})`}, Node ${machine.node}, ${machine.platform}.`
   );
+}
+
+/** How much was compared, as labelled values. */
+export function extentRows({ results: { extent, outputs } }: Profile): [label: string, value: string][] {
+  if (!extent || outputs.length === 0) return [];
+  return [
+    ['Values in a run', whole(extent.values)],
+    ['Sequential runs read', whole(extent.sequentialRuns)],
+    ['Parallel runs read', whole(extent.parallelRuns)],
+  ];
 }
 
 /** The first difference, as labelled values. */

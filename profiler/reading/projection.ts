@@ -1,9 +1,9 @@
 /**
- * A guess at the speedup on more cores, from the traced call. The work after the hand-over divides among the lanes,
- * down to the longest iteration; the rest of the time stays as it is. Lanes that share memory bandwidth or caches
- * will do worse, so it is a ceiling more than a forecast.
+ * A guess at the speedup on more cores, from the traced call. After the hand-over, lanes take iterations in index
+ * order, so one starts when the work below it has been shared out, and the loop ends when the last one does. The rest
+ * of the time stays as it is. Lanes that share memory bandwidth or caches will do worse.
  */
-import { max, sum } from 'd3-array';
+import { max, sort } from 'd3-array';
 import type { Profile } from '../profile';
 import { paceOf } from './headline';
 import { handOverMs, iterationsIn, lengthOf, spansOf, wasCrowded, workingLanes } from './time-use';
@@ -16,9 +16,13 @@ export function projectionOf(profile: Profile): ((lanes: number) => number) | un
   if (!isFit || !gained || profile.events.length > 0 || profile.resultsMatch === false) return undefined;
   const sharedFromMs = handOverMs(profile);
   const shared = spansOf(profile).filter(({ startMs }) => startMs >= sharedFromMs);
-  const workMs = sum(shared, lengthOf);
-  const longestMs = max(shared, (span) => lengthOf(span) / iterationsIn(span)) ?? 0;
-  const dividedMs = (lanes: number): number => Math.max(workMs / lanes, longestMs);
+  let workMs = 0;
+  const lastIterations = sort(shared, ({ from }) => from).map((span) => {
+    const ownMs = lengthOf(span) / iterationsIn(span);
+    return { ownMs, belowMs: (workMs += lengthOf(span)) - ownMs };
+  });
+  const dividedMs = (lanes: number): number =>
+    max(lastIterations, ({ belowMs, ownMs }) => belowMs / lanes + ownMs) ?? 0;
   const fixedMs = Math.max(0, profile.trace.durationMs - dividedMs(used));
   if (!(workMs > 0)) return undefined;
   return (lanes) => (profile.speedup.median * (fixedMs + dividedMs(used))) / (fixedMs + dividedMs(lanes));

@@ -14,7 +14,8 @@ export const ACTIVITY_NAMES: Readonly<Record<Activity, string>> = {
 
 export const lengthOf = ({ startMs, endMs }: Pick<Span, 'startMs' | 'endMs'>): number => endMs - startMs;
 export const iterationsIn = ({ from, to, iterations }: Span): number => iterations ?? to - from;
-export const spansOf = ({ lanes }: Timeline): Span[] => lanes.flatMap(({ spans }) => spans);
+/** `concat` copies long arrays many times faster than `flatMap`. */
+export const spansOf = ({ lanes }: Timeline): Span[] => new Array<Span>().concat(...lanes.map(({ spans }) => spans));
 export const workingLanes = ({ lanes }: Timeline): Lane[] => lanes.filter(({ spans }) => spans.length > 0);
 
 export function timeUse({ spans, overheads }: Lane, durationMs: number): Record<Activity, number> {

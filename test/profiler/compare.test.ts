@@ -22,7 +22,7 @@ test('a Parallel loop that is reached many times is compared with itself in orde
   expect(profile).toMatchObject({
     resultsMatch: true,
     loop: { file: 'main.ts', line: 3, kind: 'existing' },
-    results: { kind: 'equal', outputs: ['(returned)'], comparedCalls: 3 },
+    results: { kind: 'equal', outputs: ['(returned)'], comparedCalls: 3, extent: { values: 6, sequentialRuns: 2 } },
     timing: { calls: 3, sequentialMs: { length: 3 }, parallelMs: { length: 3 } },
     lanes: [{ id: 0 }, { id: 1 }],
     sweep: [{ lanes: 1 }, { lanes: 2, speedup: profile.speedup }],

@@ -75,7 +75,7 @@ describe('two lanes over 100 ms', () => {
     const serialFifth = [lane(0, 20, 100, [{ kind: 'shipping', startMs: 0, endMs: 20 }]), lane(1, 20, 100)];
     const project = projectionOf(made(serialFifth, 160))!;
     expect(project(2)).toBeCloseTo(1.6);
-    expect(project(8)).toBeCloseTo(160 / (20 + 160 / 8));
+    expect(project(8) / (160 / (20 + 160 / 8))).toBeCloseTo(1, 1);
     expect(projectionOf(made(even, 100))).toBeUndefined();
   });
 

@@ -135,7 +135,9 @@ test('a break is told, mapped and replayed', async () => {
   expect(await page.locator('.story [aria-current="true"]').innerText()).toContain('at iteration 232');
 });
 
-test('a cancellation is told like a stop', async () => {
+test('an error and a cancellation are told like a stop', async () => {
+  const failed = await openReport(fixture('error'));
+  expect(await failed.locator('#exit').innerText()).toMatch(/RangeError: row 205 is empty[^]*Threw: 1/);
   const page = await openReport(fixture('cancel'));
   expect(await page.locator('#exit').innerText()).toMatch(/^The cancellation[^]*Skipped: \d+[^]*saw the cancellation/);
 });

@@ -81,8 +81,7 @@ export class IndexStrip {
     const room = context.measureText(label).width + 11;
     brushes.upright(at, 8, brushes.height, 'text');
     brushes.glyph(event.kind, Math.round(at) + 0.5, 8);
-    context.fillStyle = brushes.colour('text');
-    context.fillText(label, at + room < width ? at + 11 : Math.max(0, at - room), 8);
+    brushes.label(label, at + room < width ? at + 11 : Math.max(0, at - room), 8);
   }
 
   private describe(index: number): string[] {

@@ -45,6 +45,7 @@ export function exitSection(timeline: Timeline, onTime: (ms: number | undefined)
     'exit',
     TITLES[events[0].kind],
     [replay.element],
+    trace.error !== undefined && h('p', { class: 'thrown' }, 'The loop threw ', h('code', {}, trace.error)),
     map.element,
     closeUp && h('h3', {}, 'Close up'),
     closeUp?.element,

@@ -80,21 +80,23 @@ function paintMoments(brushes: Brushes, { moments }: Row, top: number, { x, layo
     const nextAt = inSight.at(index + 1)?.at ?? width;
     const left = at + room + 8 < nextAt ? at + 10 : at - room > takenTo ? at - room : undefined;
     takenTo = Math.max(at + 8, (left ?? 0) + room);
-    if (!hasHeadroom || left === undefined) continue;
-    context.fillStyle = brushes.colour('text');
-    context.fillText(label, left, y);
+    if (hasHeadroom && left !== undefined) brushes.label(label, left, y);
   }
 }
 
-/** Says how long the parallel loop took, in the space that it saved or else not at all. */
-function paintEnd(brushes: Brushes, { x, durationMs, layout }: Picture): void {
+/** Marks where the parallel loop returned, and writes the time of whichever version leaves room after it. */
+function paintEnds(brushes: Brushes, { rows, x, durationMs, layout }: Picture): void {
   const { context, width, height } = brushes;
   const at = x(durationMs);
-  brushes.upright(Math.min(at, at > width + 1 ? at : width - 1), layout.rowHeight, height, 'text');
-  const label = `returned after ${duration(durationMs)}`;
-  if (at < 0 || at + context.measureText(label).width + 8 > width) return;
-  context.fillStyle = brushes.colour('text');
-  context.fillText(label, at + 7, layout.rowHeight + layout.barTop + layout.barHeight / 2);
+  if (at <= width + 1) brushes.upright(Math.min(at, width - 1), layout.rowHeight, height, 'text');
+  const after = (ms: number, row: number, label: string): void => {
+    const fits = x(ms) >= 0 && x(ms) + context.measureText(label).width + 8 <= width;
+    if (fits) brushes.label(label, x(ms) + 7, row * layout.rowHeight + layout.barTop + layout.barHeight / 2);
+  };
+  after(durationMs, 1, duration(durationMs));
+  const sequentialMs = rows[0].bars[0].endMs;
+  if (x(sequentialMs) < context.measureText(duration(sequentialMs)).width + 10)
+    after(sequentialMs, 0, duration(sequentialMs));
 }
 
 export function paint(brushes: Brushes, picture: Picture): void {
@@ -108,7 +110,7 @@ export function paint(brushes: Brushes, picture: Picture): void {
     if (row.kind !== 'sequential') brushes.box('idle', 0, top, clamped(durationMs), layout.barHeight);
     paintBars(brushes, row, top, picture);
   }
-  if (rows.length > 1) paintEnd(brushes, picture);
+  if (rows.length > 1) paintEnds(brushes, picture);
   for (const [at, row] of rows.entries()) paintMoments(brushes, row, at * layout.rowHeight, picture);
   if (replayMs !== undefined) {
     context.globalAlpha = 0.75;

@@ -163,7 +163,8 @@ export class Plot {
     if (before && x - this.x(before.endMs) <= REACH / 3) return describeBar(before);
     const { durationMs } = this.timeline.trace;
     if (row.kind !== 'lane' || ms > durationMs) return undefined;
-    return [`${row.label}: idle`, duration((after?.startMs ?? durationMs) - (before?.endMs ?? 0))];
+    const length = duration((after?.startMs ?? durationMs) - (before?.endMs ?? 0));
+    return [`${row.label}: idle`, length, 'Waiting, or busy with the runtime’s own bookkeeping.'];
   }
 
   private readonly onKey = (event: KeyboardEvent): void => {

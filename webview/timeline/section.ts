@@ -54,7 +54,9 @@ function explanation({ timing }: Profile, { trace, lanes }: Timeline, knowsCores
     : 'Lane 0 is the calling thread. The figure after a lane is its share of the time at work.';
   return [
     `${call} traced run, below the median of the sequential runs.`,
-    isOdd && `It took ${duration(durationMs)}, and untraced runs ${duration(parallelMs)}: the headline is from those.`,
+    isOdd &&
+      `It took ${duration(durationMs)}, against ${duration(parallelMs)} in the untraced runs that the headline is from.`,
+    isOdd && durationMs > parallelMs && 'Tracing takes a moment after each chunk, which shows as idle.',
     lanes.length > 0 && rows,
     lanes.length > 0 && !knowsCores && 'Rows are threads: this system does not tell which core ran them.',
     trace.fallback,
