@@ -8,7 +8,7 @@ const MAY_IMPORT = {
   runtime: [],
   analysis: [],
   rewrite: ['analysis'],
-  project: ['analysis'],
+  project: ['rewrite', 'analysis'],
   profiler: ['project', 'rewrite', 'analysis'],
   cli: ['profiler', 'project', 'rewrite', 'analysis'],
   'language-server': ['profiler', 'project', 'rewrite', 'analysis'],

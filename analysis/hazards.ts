@@ -4,6 +4,7 @@ import type { Codebase } from './code/codebase';
 import { sortOf } from './code/sorts';
 import { hasModifier, methodCall, ownNodes, thisUses } from './code/syntax';
 import { conflictsIn } from './dependence/memory';
+import { nameInScope, nameOf, outermost, SOURCE } from './dependence/naming';
 import type { Effects } from './effects/effects';
 import { callWith, COUNT, itemOf, settle, startingNumber } from './effects/iteration';
 import { PRIMITIVE, type Value } from './effects/values';
@@ -12,7 +13,8 @@ import { type Finding, quoted } from './reasons';
 import { type ParallelCall, readParallelCall } from './shape/parallel-call';
 import { plus } from './subscripts/polynomial';
 
-function walkBody(code: Codebase, { node, method, range, source, body, localInit }: ParallelCall): Effects | undefined {
+function walkBody(code: Codebase, call: ParallelCall, withMerging = false): Effects | undefined {
+  const { node, method, range, source, body, localInit, localFinally } = call;
   const walk = new Walk(code, node, []);
   return settle(walk, () => {
     const state: Value = { refs: [Object.assign(walk.fresh(node, 'object', 'state'), { builtIn: 'State' })] };
@@ -20,8 +22,11 @@ function walkBody(code: Codebase, { node, method, range, source, body, localInit
     const index: Value = { refs: [], number: range ? plus(startingNumber(walk, range.from), COUNT) : COUNT };
     const sort = source ? sortOf(code, source) : 'unknown';
     const item = source && sort !== 'map' ? itemOf(walk, source, sort).item : PRIMITIVE;
-    const args = method === 'for' ? [index, state, ...local] : method === 'map' ? [item, index] : [item, state, ...local, index];
-    return void callWith(walk, body, args);
+    const args =
+      method === 'for' ? [index, state, ...local] : method === 'map' ? [item, index] : [item, state, ...local, index];
+    const { refs } = callWith(walk, body, args);
+    if (withMerging && localFinally) callWith(walk, localFinally, [{ refs }]);
+    return undefined;
   });
 }
 
@@ -31,7 +36,11 @@ function racesIn(code: Codebase, effects: Effects): Finding[] {
   const adds = ({ write: { key } }: (typeof certain)[number]): boolean => key.kind === 'field' && key.name === 'length';
   return [
     ...assigned.map(({ node, symbol }): Finding => ({ code: 'outer-assignment', node, name: quoted(symbol.name) })),
-    ...certain.map((conflict): Finding => ({ code: adds(conflict) ? 'shared-push' : 'race', node: conflict.write.node, other: conflict.other.node })),
+    ...certain.map((conflict): Finding => ({
+      code: adds(conflict) ? 'shared-push' : 'race',
+      node: conflict.write.node,
+      other: conflict.other.node,
+    })),
   ];
 }
 
@@ -39,7 +48,10 @@ function exitsIn(code: Codebase, fn: ts.FunctionLikeDeclaration): Finding[] {
   const name = fn.parameters.at(1)?.name;
   const state = name && code.symbolOf(name);
   const calls = (which: string): ts.Node | undefined =>
-    ownNodes(fn).find((node) => methodCall(node)?.name === which && code.variableOf(methodCall(node)?.receiver as ts.Expression) === state);
+    ownNodes(fn).find(
+      (node) =>
+        methodCall(node)?.name === which && code.variableOf(methodCall(node)?.receiver as ts.Expression) === state,
+    );
   const [node, other] = state ? [calls('break'), calls('stop')] : [];
   return node && other ? [{ code: 'break-and-stop', node, other }] : [];
 }
@@ -48,10 +60,30 @@ export function hazardsOf(code: Codebase, node: ts.CallExpression): Finding[] {
   const call = readParallelCall(code, node);
   if (!call) return [];
   const { inline, options } = call;
-  if (inline && hasModifier(inline, ts.ModifierFlags.Async)) return [{ code: 'async-body', node: inline.getFirstToken() ?? inline }];
+  if (inline && hasModifier(inline, ts.ModifierFlags.Async))
+    return [{ code: 'async-body', node: inline.getFirstToken() ?? inline }];
   const found = inline && call.method !== 'map' ? exitsIn(code, inline) : [];
-  if (/^['"]sequential['"]$/.test(options.get('executionMode')?.getText() ?? '') || options.get('maxDegreeOfParallelism')?.getText() === '1') return found;
+  if (
+    /^['"]sequential['"]$/.test(options.get('executionMode')?.getText() ?? '') ||
+    options.get('maxDegreeOfParallelism')?.getText() === '1'
+  )
+    return found;
   const [self] = inline && ts.isArrowFunction(inline) ? thisUses(inline) : [];
   const effects = walkBody(code, call);
-  return [...found, ...(self ? [{ code: 'this-in-body', node: self } as const] : []), ...(effects ? racesIn(code, effects) : [])];
+  return [
+    ...found,
+    ...(self ? [{ code: 'this-in-body', node: self } as const] : []),
+    ...(effects ? racesIn(code, effects) : []),
+  ];
+}
+
+/** Expressions for all that a `Parallel` call may write. */
+export function outputsOfCall(code: Codebase, node: ts.CallExpression): string[] {
+  const call = readParallelCall(code, node);
+  const { accesses = [], variables = [] } = (call && walkBody(code, call, true)?.log) ?? {};
+  const names = [
+    ...accesses.filter(({ isWrite }) => isWrite).map(({ place }) => nameOf(code, place, node)),
+    ...variables.filter(({ kind }) => kind === 'write').map(({ symbol }) => nameInScope(code, symbol, node)),
+  ];
+  return outermost(names.filter((name): name is string => name !== undefined && name !== SOURCE));
 }

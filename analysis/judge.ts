@@ -56,7 +56,14 @@ function attempt(code: Codebase, outline: Outline): Attempt | undefined {
   const aliases = new Aliases(code, header.loop, header.kind === 'counted' ? undefined : header.source, effects.log);
   const memory = judgeMemory(code, conflicts, aliases, siteOf(header));
   const { findings, ...variables } = judgeVariables(code, effects.log.variables, outline);
-  return { outline, effects, aliases, dependences: [...findings, ...memory.findings], guards: memory.guards, ...variables };
+  return {
+    outline,
+    effects,
+    aliases,
+    dependences: [...findings, ...memory.findings],
+    guards: memory.guards,
+    ...variables,
+  };
 }
 
 /** A node that sees the names which the `Parallel` call will see. */
@@ -67,7 +74,14 @@ function siteOf(header: Header): ts.Node {
 function withFolds(code: Codebase, plain: Attempt): Attempt | undefined {
   const { header } = plain.outline;
   const canFold = header.kind !== 'callback' || (header.method === 'forEach' && inlineCallback(header));
-  const folds = canFold && plain.dependences.length > 0 ? findFolds(code, header, plain.dependences.map(({ node }) => node)) : [];
+  const folds =
+    canFold && plain.dependences.length > 0
+      ? findFolds(
+          code,
+          header,
+          plain.dependences.map(({ node }) => node),
+        )
+      : [];
   const folded = folds.length > 0 ? attempt(code, { ...plain.outline, folds }) : undefined;
   // What is not a fold after all is better explained as the dependence that it is.
   const isMistaken = folded?.effects.log.findings.some(({ code: reason }) => reason === 'shared-write');
@@ -77,20 +91,28 @@ function withFolds(code: Codebase, plain: Attempt): Attempt | undefined {
 function judgeExits({ outline, effects: { log }, lingering }: Attempt): Finding[] {
   const { header, exits, followers } = outline;
   const [exit] = exits;
-  const guarded = exits.find(({ jump }) => contains(header.loop, ts.findAncestor(jump, ts.isTryStatement) ?? header.loop.parent));
+  const guarded = exits.find(({ jump }) =>
+    contains(header.loop, ts.findAncestor(jump, ts.isTryStatement) ?? header.loop.parent),
+  );
   if (guarded) return [{ code: 'no-rewrite', node: guarded.jump, name: 'a way out of the loop from within `try`' }];
   if (exit && followers.some(({ symbol }) => lingering.includes(symbol))) {
     return [{ code: 'no-rewrite', node: exit.jump, name: 'a count that is read after the loop has left early' }];
   }
-  const write = log.accesses.find(({ isWrite }) => isWrite) ?? log.variables.find(({ kind, fold }) => kind === 'write' && fold);
+  const write =
+    log.accesses.find(({ isWrite }) => isWrite) ?? log.variables.find(({ kind, fold }) => kind === 'write' && fold);
   return exit && write ? [{ code: 'exit-after-writes', node: write.node, other: exit.jump }] : [];
 }
 
 function outputsOf(code: Codebase, { outline, effects, lingering }: Attempt): string[] {
   const { header, folds, exits } = outline;
-  const places = effects.log.accesses.filter(({ isWrite }) => isWrite).map(({ place }) => nameOf(code, place, header.loop));
+  const places = effects.log.accesses
+    .filter(({ isWrite }) => isWrite)
+    .map(({ place }) => nameOf(code, place, header.loop));
   const targets = folds.flatMap((fold) => fold.targets.map(({ uses }) => uses[0].getText()));
-  const setAtExits = exits.flatMap(({ statements }) => statements.flatMap((each) => descendants(each))).filter(ts.isExpression).filter(isWritten);
+  const setAtExits = exits
+    .flatMap(({ statements }) => statements.flatMap((each) => descendants(each)))
+    .filter(ts.isExpression)
+    .filter(isWritten);
   const variables = [...lingering, ...setAtExits.flatMap((target) => code.variableOf(baseOf(target)) ?? [])];
   const names = [...places, ...targets, ...variables.map((symbol) => nameInScope(code, symbol, header.loop))];
   return outermost(names.filter((name): name is string => name !== undefined && name !== SOURCE));
@@ -98,8 +120,12 @@ function outputsOf(code: Codebase, { outline, effects, lingering }: Attempt): st
 
 function notesOn({ outline, guards }: Attempt): Finding[] {
   const { header, folds } = outline;
-  const notes = folds.filter(({ rounds }) => rounds).map(({ targets }): Finding => ({ code: 'rounding', node: targets[0].uses[0] }));
-  const names = guards.map((guard) => quoted(guard === SOURCE && header.kind !== 'counted' ? header.source.getText() : guard));
+  const notes = folds
+    .filter(({ rounds }) => rounds)
+    .map(({ targets }): Finding => ({ code: 'rounding', node: targets[0].uses[0] }));
+  const names = guards.map((guard) =>
+    quoted(guard === SOURCE && header.kind !== 'counted' ? header.source.getText() : guard),
+  );
   return guards.length > 0 ? [{ code: 'guarded', node: header.loop, name: names.join(' and ') }, ...notes] : notes;
 }
 
@@ -110,7 +136,13 @@ export function judge(code: Codebase, header: Header): Judgement {
   const isSequential = obstacles.some((finding) => REASONS[finding.code].weight === 'sequential');
   const plain = isSequential ? undefined : attempt(code, { header, followers, exits, folds: [] });
   const best = plain && withFolds(code, plain);
-  if (!best) return { findings: isSequential ? obstacles : [{ code: 'too-complex', node: header.loop }], plan: undefined, hasEnoughWork: false, work: 0 };
+  if (!best)
+    return {
+      findings: isSequential ? obstacles : [{ code: 'too-complex', node: header.loop }],
+      plan: undefined,
+      hasEnoughWork: false,
+      work: 0,
+    };
 
   const { outline, effects, aliases, guards, temporaries, lingering } = best;
   const { log } = effects;
@@ -123,8 +155,20 @@ export function judge(code: Codebase, header: Header): Judgement {
     ...notesOn(best),
   ];
   const isOpen = log.findings.some((finding) => finding.code === 'unknown-call');
-  const keepsFirstError = log.throws.length > 0 || isOpen || isInTry(header.loop) || (exits.length > 0 && log.faults.length > 0);
-  const isBlocked = findings.some((finding) => REASONS[finding.code].weight === 'sequential' || finding.code === 'no-rewrite');
-  const plan = { ...outline, skips, temporaries, lingering, guards, keepsFirstError, innerLoops: log.loops, outputs: outputsOf(code, best) };
+  const keepsFirstError =
+    log.throws.length > 0 || isOpen || isInTry(header.loop) || (exits.length > 0 && log.faults.length > 0);
+  const isBlocked = findings.some(
+    (finding) => REASONS[finding.code].weight === 'sequential' || finding.code === 'no-rewrite',
+  );
+  const plan = {
+    ...outline,
+    skips,
+    temporaries,
+    lingering,
+    guards,
+    keepsFirstError,
+    innerLoops: log.loops,
+    outputs: outputsOf(code, best),
+  };
   return { findings, plan: isBlocked ? undefined : plan, ...worthOf(code, header, effects) };
 }

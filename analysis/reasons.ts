@@ -39,7 +39,9 @@ export const REASONS = {
   'index-changed': sequential(
     (name, line) => `${name} is changed on ${line}, so each iteration decides which one comes next.`,
   ),
-  'not-counted': sequential(() => 'The iterations cannot be counted beforehand: each decides whether there is another.'),
+  'not-counted': sequential(
+    () => 'The iterations cannot be counted beforehand: each decides whether there is another.',
+  ),
 
   'unknown-call': review(
     (name, line) => `What ${name} does on ${line} cannot be seen. Check that it changes nothing that iterations share.`,
@@ -60,9 +62,12 @@ export const REASONS = {
     (name, line, other) =>
       `Writing ${name} on ${line} may lengthen the array, whose length is read on ${other}. Check that it does not.`,
   ),
-  holes: review((name) => `${name} may have holes, which this method skips and a parallel loop visits. Check for them.`),
+  holes: review(
+    (name) => `${name} may have holes, which this method skips and a parallel loop visits. Check for them.`,
+  ),
   nondeterministic: review(
-    (name, line) => `${name} on ${line} differs from run to run, so equal results cannot be shown. Check that any will do.`,
+    (name, line) =>
+      `${name} on ${line} differs from run to run, so equal results cannot be shown. Check that any will do.`,
   ),
   'writes-past-throw': review(
     (name, line, other) =>
@@ -142,3 +147,6 @@ export function explain({ code, node, other, name }: Finding, home: ts.SourceFil
   const message = REASONS[code].say(name ?? quoted(node.getText()), place(node), place(other ?? node));
   return { code, message, node, other };
 }
+
+/** The hazards that are races, which fail `looplane check`. */
+export const RACES: readonly ReasonCode[] = ['race', 'shared-push'];

@@ -52,7 +52,9 @@ function patternOf(plan: Plan | undefined): Pattern {
   if (kinds.some((kind) => kind === 'histogram' || kind === 'tally')) return 'histogram';
   if (kinds.some((kind) => ['collect', 'set', 'map', 'group'].includes(kind))) return 'collection';
   if (kinds.length > 0) return 'reduction';
-  return plan.outputs.length > 0 || (plan.header.kind === 'callback' && plan.header.method === 'map') ? 'map' : 'independent';
+  return plan.outputs.length > 0 || (plan.header.kind === 'callback' && plan.header.method === 'map')
+    ? 'map'
+    : 'independent';
 }
 
 /** The weightiest first, and one for each place. A loop that must stay in order needs no doubts or notes listed. */
@@ -60,7 +62,9 @@ function reasonsFor(findings: readonly Finding[], file: ts.SourceFile): Reason[]
   const rank = ({ code }: Finding): number => WEIGHTS.indexOf(REASONS[code].weight);
   const sorted = [...findings].sort((one, other) => rank(one) - rank(other));
   const kept = sorted.filter((finding, at) => {
-    const repeats = sorted.slice(0, at).some((earlier) => earlier.node === finding.node && (earlier.code === finding.code || rank(finding) < 3));
+    const repeats = sorted
+      .slice(0, at)
+      .some((earlier) => earlier.node === finding.node && (earlier.code === finding.code || rank(finding) < 3));
     return !repeats && (rank(sorted[0]) > 0 || rank(finding) === 0);
   });
   const reasons = kept.map((finding) => explain(finding, file));
@@ -76,7 +80,9 @@ function isSilenced(node: ts.Node, file: ts.SourceFile): boolean {
 
 function judgeLoop(code: Codebase, node: LoopNode): Judgement {
   const header = readHeader(code, node);
-  return 'code' in header ? { findings: [header], plan: undefined, hasEnoughWork: false, work: 0 } : judge(code, header);
+  return 'code' in header
+    ? { findings: [header], plan: undefined, hasEnoughWork: false, work: 0 }
+    : judge(code, header);
 }
 
 function verdictOf(findings: readonly Finding[]): Verdict {
@@ -89,9 +95,24 @@ function refuseBrokenFile(code: Codebase, file: ts.SourceFile, error: ts.Diagnos
   const loops = findLoops(code, file).loops.map((node): Loop => {
     const message = REASONS['syntax-error'].say('', `line ${line}`, '');
     const reasons: Reason[] = [{ code: 'syntax-error', message, node, other: undefined }];
-    return { node, verdict: 'review', pattern: 'none', worthwhile: false, isSilenced: false, reasons, plan: undefined, work: 0 };
+    return {
+      node,
+      verdict: 'review',
+      pattern: 'none',
+      worthwhile: false,
+      isSilenced: false,
+      reasons,
+      plan: undefined,
+      work: 0,
+    };
   });
-  return { code, file, loops, calls: [], syntaxError: { line, message: ts.flattenDiagnosticMessageText(error.messageText, ' ') } };
+  return {
+    code,
+    file,
+    loops,
+    calls: [],
+    syntaxError: { line, message: ts.flattenDiagnosticMessageText(error.messageText, ' ') },
+  };
 }
 
 function judgeFile(code: Codebase, file: ts.SourceFile): FileVerdicts {
@@ -100,21 +121,39 @@ function judgeFile(code: Codebase, file: ts.SourceFile): FileVerdicts {
   const { loops: nodes, parallelCalls } = findLoops(code, file);
   const browser = nodes.length > 0 ? signOfBrowser(code, file) : undefined;
   const judged = nodes.map((node) => ({ node, ...judgeLoop(code, node) }));
-  const candidates = judged.filter(({ findings, hasEnoughWork }) => hasEnoughWork && verdictOf(findings) === 'parallel');
+  const candidates = judged.filter(
+    ({ findings, hasEnoughWork }) => hasEnoughWork && verdictOf(findings) === 'parallel',
+  );
   const loops = judged.map(({ node, findings, plan, hasEnoughWork, work }): Loop => {
     const verdict = verdictOf(findings);
     const better =
-      parallelCalls.find((call) => contains(call.arguments.find((each) => contains(each, node) && !ts.isCallExpression(each)) ?? call.expression, node)) ??
-      candidates.find((outer) => outer.plan?.innerLoops.has(node) && !plan?.innerLoops.has(outer.node))?.node;
+      parallelCalls.find((call) =>
+        contains(
+          call.arguments.find((each) => contains(each, node) && !ts.isCallExpression(each)) ?? call.expression,
+          node,
+        ),
+      ) ?? candidates.find((outer) => outer.plan?.innerLoops.has(node) && !plan?.innerLoops.has(outer.node))?.node;
     const notes: Finding[] = [];
     if (browser) notes.push({ code: 'browser', node: browser });
     else if (better) notes.push({ code: 'inner-loop', node: better, name: '' });
     else if (!hasEnoughWork && plan) notes.push({ code: 'small-work', node, name: '' });
     const worthwhile = plan !== undefined && notes.length === 0;
     const reasons = reasonsFor([...findings, ...notes], file);
-    return { node, verdict, pattern: patternOf(plan), worthwhile, isSilenced: isSilenced(node, file), reasons, plan, work };
+    return {
+      node,
+      verdict,
+      pattern: patternOf(plan),
+      worthwhile,
+      isSilenced: isSilenced(node, file),
+      reasons,
+      plan,
+      work,
+    };
   });
-  const calls = parallelCalls.map((node) => ({ node, hazards: isSilenced(node, file) ? [] : reasonsFor(hazardsOf(code, node), file) }));
+  const calls = parallelCalls.map((node) => ({
+    node,
+    hazards: isSilenced(node, file) ? [] : reasonsFor(hazardsOf(code, node), file),
+  }));
   return { code, file, loops, calls, syntaxError: undefined };
 }
 

@@ -19,13 +19,21 @@ const SHIPPING = { typed: 4, array: 10, object: 60 };
 const OPEN_ENDED_MARGIN = 25;
 const USUAL_ITERATIONS = 1000;
 
-const BROWSER_GLOBALS = new Set(['document', 'window', 'navigator', 'localStorage', 'requestAnimationFrame', 'customElements']);
+const BROWSER_GLOBALS = new Set([
+  'document',
+  'window',
+  'navigator',
+  'localStorage',
+  'requestAnimationFrame',
+  'customElements',
+]);
 const BROWSER_PACKAGES = /^(react-dom|react|preact|vue|svelte|lit|solid-js|@angular\/)/;
 
 function iterationsOf(code: Codebase, header: Header): number {
   if (header.kind !== 'counted') {
     const source = fixedValue(code, code.variableOf(header.source)) ?? bare(header.source);
-    const isListed = ts.isArrayLiteralExpression(source) && source.elements.length > 0 && !source.elements.some(ts.isSpreadElement);
+    const isListed =
+      ts.isArrayLiteralExpression(source) && source.elements.length > 0 && !source.elements.some(ts.isSpreadElement);
     return isListed ? source.elements.length : USUAL_ITERATIONS;
   }
   const [from, bound] = [constantOf(code, header.from), header.bound ? constantOf(code, header.bound) : 0];
@@ -39,7 +47,9 @@ function shippingOf({ place, key, sort, times }: Access, { trips }: Effects): nu
   if (!atoms.has(ITERATION)) return 0;
   const isOpen = steps.some((step) => step.kind !== 'field' && (step.kind !== 'index' || !step.at));
   const count = [...atoms].reduce((product, name) => product * (trips.get(name) ?? 1), isOpen ? USUAL_LENGTH / 4 : 1);
-  return Math.min(count, Math.max(times, 1)) * (sort === 'typed' || sort === 'array' ? SHIPPING[sort] : SHIPPING.object);
+  return (
+    Math.min(count, Math.max(times, 1)) * (sort === 'typed' || sort === 'array' ? SHIPPING[sort] : SHIPPING.object)
+  );
 }
 
 export function worthOf(code: Codebase, header: Header, effects: Effects): { hasEnoughWork: boolean; work: number } {
@@ -54,16 +64,26 @@ export function worthOf(code: Codebase, header: Header, effects: Effects): { has
   const margin = [...effects.trips.values()].includes(USUAL_LENGTH) ? OPEN_ENDED_MARGIN : 1;
   const iterations = iterationsOf(code, header);
   const isDense = work >= LEAST_PER_ITERATION && work > 2 * shipping;
-  return { hasEnoughWork: isDense && iterations >= 2 && work * margin * iterations >= LEAST_IN_ALL, work: work * iterations };
+  return {
+    hasEnoughWork: isDense && iterations >= 2 && work * margin * iterations >= LEAST_IN_ALL,
+    work: work * iterations,
+  };
 }
 
 /** Something in the file that shows it is meant for a browser. */
 export function signOfBrowser(code: Codebase, file: ts.SourceFile): ts.Node | undefined {
-  if (!/document|window|navigator|localStorage|requestAnimationFrame|customElements|import|<\/|\/>/.test(file.text)) return undefined;
+  if (!/document|window|navigator|localStorage|requestAnimationFrame|customElements|import|<\/|\/>/.test(file.text))
+    return undefined;
   return descendants(file).find((node) => {
     if (ts.isJsxOpeningLikeElement(node)) return true;
     if (ts.isStringLiteral(node) && ts.isImportDeclaration(node.parent)) return BROWSER_PACKAGES.test(node.text);
-    if (!ts.isIdentifier(node) || !BROWSER_GLOBALS.has(node.text) || !isValueReference(node) || ts.isTypeOfExpression(node.parent)) return false;
+    if (
+      !ts.isIdentifier(node) ||
+      !BROWSER_GLOBALS.has(node.text) ||
+      !isValueReference(node) ||
+      ts.isTypeOfExpression(node.parent)
+    )
+      return false;
     return code.symbolOf(node)?.declarations?.every((each) => code.isBuiltIn(each)) ?? true;
   });
 }

@@ -1,4 +1,50 @@
-#!/usr/bin/env node
-import { Command } from 'commander';
+/** The `looplane` command. Exit 0: fine. 1: a gate failed. 2: it could not run. */
+import { Command, CommanderError, Option } from 'commander';
+import { description, version } from '../package.json';
+import { Refusal } from '../project/refusal';
+import { addRuntime, projectOf } from '../project/runtime';
+import { check, type CheckFlags } from './check';
+import { fix, type FixFlags } from './fix';
 
-new Command('looplane').parse();
+async function init(): Promise<void> {
+  const project = projectOf('.');
+  const tarball = await addRuntime(project, (text) => process.stderr.write(text));
+  console.log(`Added looplane-runtime to ${project}. Commit ${tarball} along with package.json.`);
+}
+
+function commands(): Command {
+  const program = new Command('looplane')
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see how it is used.');
+  program.command('init').description('add the runtime to this project').action(init);
+  program
+    .command('check')
+    .description('say which loops can run in parallel, and why the others cannot')
+    .argument('[path...]', 'files or folders (default: the working folder)')
+    .addOption(new Option('--format <format>', 'how to print').choices(['text', 'json', 'sarif']).default('text'))
+    .option('--all', 'list every loop as text, not only those worth a look')
+    .option('--changed <revision>', 'only the loops that differ from where this branch left the revision')
+    .action((paths: string[], flags: CheckFlags) => void (process.exitCode = check(paths, flags)));
+  program
+    .command('fix')
+    .description('rewrite loops to Parallel.for, forEach or map')
+    .argument('<path[:line]...>', 'a loop, or the outermost parallel loops of a file or folder')
+    .option('--write', 'change the files instead of printing a diff')
+    .option('--all', 'also take the loops that seem too small to pay')
+    .option('--reviewed', 'also take a loop named by its line whose verdict is review')
+    .action((targets: string[], flags: FixFlags) => void (process.exitCode = fix(targets, flags)));
+  return program;
+}
+
+function fail(error: unknown): void {
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
+  if (error instanceof CommanderError) return;
+  if (error instanceof Refusal) console.error(`looplane: ${error.message}`);
+  else console.error('looplane: This is a fault in Looplane. Please report it with the lines below.\n', error);
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => (error.code === 'EPIPE' ? process.exit() : fail(error)));
+commands().parseAsync().catch(fail);

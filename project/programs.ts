@@ -70,9 +70,18 @@ export class Programs {
     for (const path of paths) this.rootsWith(compilerPath(path));
   }
 
+  /** The text as the editor has it, or else as it is on disk. */
+  textOf(path: string): string {
+    return this.overlays.get(compilerPath(path)) ?? readSource(path).text;
+  }
+
+  /** Undefined if the file has no tsconfig.json or jsconfig.json. */
+  configPathOf(path: string): string | undefined {
+    return this.configs.of(compilerPath(path)).path;
+  }
+
   load(path: string): { program: ts.Program; file: ts.SourceFile; config: Config } {
     const name = compilerPath(path);
-    if (!this.overlays.has(name)) readSource(path); // For its refusal, which names the cause.
     const { config, roots } = this.rootsWith(name);
     const previous = this.built.get(config.id);
     let program = previous?.generation === this.generation ? previous.program : undefined;
@@ -84,6 +93,7 @@ export class Programs {
       this.built.set(config.id, { program, generation: this.generation });
     }
     const file = program.getSourceFile(name);
+    if (!file) this.textOf(path); // For its refusal, which names the cause.
     if (!file) throw new Error(`The compiler did not load ${name}.`);
     return { program, file, config };
   }

@@ -34,7 +34,13 @@ export function rewriteSkips(draft: Draft, skips: readonly Jump[], local: string
     const value = ts.isReturnStatement(skip) ? skip.expression : undefined;
     if (ts.isReturnStatement(skip) && !local) continue;
     const statements = value ? [style.end(`void (${draft.text(value, draft.edits)})`), leave] : [leave];
-    draft.edits.push(value ? replaceStatements(style, [skip], statements) : skip.getText().endsWith(';') ? replace(skip, `${leave.replace(/;$/, '')};`) : replaceStatements(style, [skip], statements));
+    draft.edits.push(
+      value
+        ? replaceStatements(style, [skip], statements)
+        : skip.getText().endsWith(';')
+          ? replace(skip, `${leave.replace(/;$/, '')};`)
+          : replaceStatements(style, [skip], statements),
+    );
   }
 }
 
@@ -58,9 +64,13 @@ export function commentsIn(root: ts.Node, start: number, end: number, kept: read
   const found = new Map<number, string>();
   const visit = (node: ts.Node): void => {
     if (node.pos > end || node.end < start) return;
-    for (const comment of [...(ts.getTrailingCommentRanges(text, node.pos) ?? []), ...(ts.getLeadingCommentRanges(text, node.pos) ?? [])]) {
+    for (const comment of [
+      ...(ts.getTrailingCommentRanges(text, node.pos) ?? []),
+      ...(ts.getLeadingCommentRanges(text, node.pos) ?? []),
+    ]) {
       const isKept = kept.some((each) => each.getStart() <= comment.pos && comment.end <= each.end);
-      if (comment.pos >= start && comment.end <= end && !isKept) found.set(comment.pos, text.slice(comment.pos, comment.end).replaceAll('\r', ''));
+      if (comment.pos >= start && comment.end <= end && !isKept)
+        found.set(comment.pos, text.slice(comment.pos, comment.end).replaceAll('\r', ''));
     }
     if (!kept.includes(node)) node.getChildren().forEach(visit);
   };

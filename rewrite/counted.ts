@@ -39,7 +39,9 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
   hoistStarts(draft, header, plan);
   if (header.stepStatement) draft.edits.push(removeStatement(header.stepStatement));
   const read = (expression: ts.Expression, isReused: boolean, ...wishes: string[]): Formula =>
-    isReused && !draft.isStable(expression) ? named(draft.stable(expression, ...wishes)) : formulaOf(expression, (node) => draft.text(node));
+    isReused && !draft.isStable(expression)
+      ? named(draft.stable(expression, ...wishes))
+      : formulaOf(expression, (node) => draft.text(node));
   const reusesFrom = !isDirect || lingers || plan.followers.length > 0;
   const from = shifted(read(header.from, reusesFrom, isForward ? 'start' : 'last'), header.shift);
   const bound = header.bound ? read(header.bound, lingers, isForward ? 'end' : 'lowest') : number(0);
@@ -53,12 +55,18 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
 
   const [factor] = step.factors;
   const stride = factor ? read(factor, true, 'step') : number(Math.abs(step.size));
-  const signed = (step.size > 0) === isForward || !factor ? stride : arithmetic.plus(number(0), stride, -1);
+  const signed = step.size > 0 === isForward || !factor ? stride : arithmetic.plus(number(0), stride, -1);
   // A step of 0 is harmless in a loop that never starts, and must not be divided by.
   const divisor = factor && constantOf(code, factor) === undefined ? arithmetic.max(number(1), signed) : signed;
-  const rawSpan = isExact || comparison.length === 2 ? span : isForward ? arithmetic.plus(bound, from, -1) : arithmetic.plus(from, bound, -1);
+  const rawSpan =
+    isExact || comparison.length === 2
+      ? span
+      : isForward
+        ? arithmetic.plus(bound, from, -1)
+        : arithmetic.plus(from, bound, -1);
   const count = isUnit ? span : arithmetic.over(rawSpan, divisor, 'ceil');
-  const indexAt = (ordinal: Formula): string => arithmetic.write(arithmetic.plus(from, arithmetic.times(signed, ordinal), isForward ? 1 : -1));
+  const indexAt = (ordinal: Formula): string =>
+    arithmetic.write(arithmetic.plus(from, arithmetic.times(signed, ordinal), isForward ? 1 : -1));
   const total = (): Formula => arithmetic.max(number(0), count);
 
   const common = { method: 'for', position: undefined, source: undefined, count: total } as const;
@@ -66,14 +74,17 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
   if (!indexLingers) draft.release(symbol);
   const last = isDirect && isForward ? arithmetic.write(arithmetic.max(from, limit)) : indexAt(total());
   if (indexLingers) draft.after.push(style.end(`${index.text} = ${last}`));
-  const give = (value: string): string[] => (value === index.text ? [] : [style.end(`${indexLingers ? '' : 'const '}${index.text} = ${value}`)]);
+  const give = (value: string): string[] =>
+    value === index.text ? [] : [style.end(`${indexLingers ? '' : 'const '}${index.text} = ${value}`)];
 
   if (isDirect) {
     const args = (isForward ? [from, limit] : [limit, shifted(from, 1)]).map((each) => arithmetic.write(each));
     return { ...common, args, first: index.text, ordinal: arithmetic.plus(named(index.text), from, -1), restore: give };
   }
   const first = draft.innerName('k', 'n', 'turn');
-  const isUsed = code.referencesTo(symbol).some((use) => contains(header.loop.statement, use) && !contains(header.stepStatement ?? index, use));
+  const isUsed = code
+    .referencesTo(symbol)
+    .some((use) => contains(header.loop.statement, use) && !contains(header.stepStatement ?? index, use));
   if (isUsed) draft.prelude.push(style.end(`const ${index.text} = ${indexAt(named(first))}`));
   const args = [number(0), count].map((each) => arithmetic.write(each));
   return { ...common, args, first, ordinal: named(first), restore: (at) => give(indexAt(named(at))) };

@@ -26,7 +26,11 @@ export function capitalised(name: string): string {
 export function lastName(expression: ts.Expression): string {
   const node = bare(expression);
   if (ts.isElementAccessExpression(node)) return lastName(node.expression);
-  return ts.isPropertyAccessExpression(node) ? node.name.text.replace('#', '') : ts.isIdentifier(node) ? node.text : 'value';
+  return ts.isPropertyAccessExpression(node)
+    ? node.name.text.replace('#', '')
+    : ts.isIdentifier(node)
+      ? node.text
+      : 'value';
 }
 
 function isReserved(name: string): boolean {
@@ -53,7 +57,11 @@ export class Draft {
   ) {
     ({ code: this.code, style: this.style } = file);
     const names = descendants(loop).filter(ts.isIdentifier);
-    this.taken = new Set(names.filter((name) => !ts.isPropertyAccessExpression(name.parent) || name.parent.name !== name).map(({ text }) => text));
+    this.taken = new Set(
+      names
+        .filter((name) => !ts.isPropertyAccessExpression(name.parent) || name.parent.name !== name)
+        .map(({ text }) => text),
+    );
   }
 
   text(node: ts.Node, edits: readonly Edit[] = []): string {
@@ -62,7 +70,9 @@ export class Draft {
 
   private firstFree(wishes: readonly string[], isFree: (name: string) => boolean): string {
     for (let round = 1; ; round++) {
-      const name = wishes.map((wish) => (round === 1 ? wish : wish + round)).find((each) => !this.taken.has(each) && !isReserved(each) && isFree(each));
+      const name = wishes
+        .map((wish) => (round === 1 ? wish : wish + round))
+        .find((each) => !this.taken.has(each) && !isReserved(each) && isFree(each));
       if (name === undefined) continue;
       this.taken.add(name);
       return name;
@@ -71,8 +81,13 @@ export class Draft {
 
   /** A name for use within the call. It hides nothing that is in scope. */
   innerName(...wishes: string[]): string {
-    const isOwn = (symbol: ts.Symbol | undefined): boolean => symbol?.declarations?.some((each) => !this.code.isBuiltIn(each)) ?? false;
-    return this.firstFree(wishes, (name) => !isOwn(this.code.checker.resolveName(name, this.loop, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false)));
+    const isOwn = (symbol: ts.Symbol | undefined): boolean =>
+      symbol?.declarations?.some((each) => !this.code.isBuiltIn(each)) ?? false;
+    return this.firstFree(
+      wishes,
+      (name) =>
+        !isOwn(this.code.checker.resolveName(name, this.loop, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false)),
+    );
   }
 
   /** Whether a variable of this name can be declared beside the loop. Uses of it within the loop are not counted. */
@@ -80,14 +95,21 @@ export class Draft {
     const owner = ownerOf(this.loop);
     if (this.file.declared.some(([other, where]) => other === name && where === owner)) return false;
     if (!isNameUsed(this.style.file, name)) return true;
-    const isVariable = (node: ts.Identifier): boolean => !ts.isPropertyAccessExpression(node.parent) || node.parent.name !== node;
-    const scope = ts.isSourceFile(owner) ? descendants(owner, (node) => !ts.isFunctionLike(node) || this.mentionsOuter(node, name)) : descendants(owner);
-    return !scope.some((node) => ts.isIdentifier(node) && node.text === name && isVariable(node) && !contains(this.loop, node));
+    const isVariable = (node: ts.Identifier): boolean =>
+      !ts.isPropertyAccessExpression(node.parent) || node.parent.name !== node;
+    const scope = ts.isSourceFile(owner)
+      ? descendants(owner, (node) => !ts.isFunctionLike(node) || this.mentionsOuter(node, name))
+      : descendants(owner);
+    return !scope.some(
+      (node) => ts.isIdentifier(node) && node.text === name && isVariable(node) && !contains(this.loop, node),
+    );
   }
 
   private mentionsOuter(fn: ts.Node, name: string): boolean {
     const isOuter = (node: ts.Node): boolean =>
-      isValueReference(node) && node.text === name && !contains(fn, this.code.symbolOf(node)?.valueDeclaration ?? fn.parent);
+      isValueReference(node) &&
+      node.text === name &&
+      !contains(fn, this.code.symbolOf(node)?.valueDeclaration ?? fn.parent);
     return (fn as ts.NamedDeclaration).name?.getText() === name || descendants(fn).some(isOuter);
   }
 
@@ -110,9 +132,12 @@ export class Draft {
   /** Whether the expression can be written again, in the body or after the loop, and mean the same. */
   isStable(expression: ts.Expression): boolean {
     const node = bare(expression);
-    if (!ts.isIdentifier(node)) return constantOf(this.code, node) !== undefined && !descendants(node).some(ts.isIdentifier);
+    if (!ts.isIdentifier(node))
+      return constantOf(this.code, node) !== undefined && !descendants(node).some(ts.isIdentifier);
     const symbol = this.code.symbolOf(node);
-    const isHidden = descendants(this.loop).some((each) => isValueReference(each) && each.text === node.text && this.code.symbolOf(each) !== symbol);
+    const isHidden = descendants(this.loop).some(
+      (each) => isValueReference(each) && each.text === node.text && this.code.symbolOf(each) !== symbol,
+    );
     const changes = (write: ts.Node): boolean => contains(this.loop, write) || ownerOf(write) !== ownerOf(this.loop);
     return symbol !== undefined && !isHidden && !this.code.writesTo(symbol).some(changes);
   }

@@ -16,22 +16,38 @@ import type { Heading } from './heading';
 const arithmetic = new Arithmetic('');
 
 function stableFormula(draft: Draft, expression: ts.Expression, wish: string): Formula {
-  return draft.isStable(expression) ? formulaOf(expression, (node) => draft.text(node)) : named(draft.stable(expression, wish));
+  return draft.isStable(expression)
+    ? formulaOf(expression, (node) => draft.text(node))
+    : named(draft.stable(expression, wish));
 }
 
 function valueAfter(start: Formula, terms: readonly [Formula, 1 | -1][], count: Formula): string {
-  return arithmetic.write(terms.reduce((sum, [size, sign]) => arithmetic.plus(sum, arithmetic.times(size, count), sign), start));
+  return arithmetic.write(
+    terms.reduce((sum, [size, sign]) => arithmetic.plus(sum, arithmetic.times(size, count), sign), start),
+  );
 }
 
-function rewriteFollower(draft: Draft, { symbol, start, advance }: Follower, plan: Plan, heading: Heading, body: ts.Statement): string {
+function rewriteFollower(
+  draft: Draft,
+  { symbol, start, advance }: Follower,
+  plan: Plan,
+  heading: Heading,
+  body: ts.Statement,
+): string {
   const { code, style } = draft;
   const { name } = symbol;
-  const first = start ? stableFormula(draft, start, `first${capitalised(name)}`) : named(draft.hoist(name, `first${capitalised(name)}`));
+  const first = start
+    ? stableFormula(draft, start, `first${capitalised(name)}`)
+    : named(draft.hoist(name, `first${capitalised(name)}`));
   const terms = advance.map(({ size, factors }): [Formula, 1 | -1] => [
-    factors.reduce((product, factor) => arithmetic.times(product, stableFormula(draft, factor, 'stride')), number(Math.abs(size))),
+    factors.reduce(
+      (product, factor) => arithmetic.times(product, stableFormula(draft, factor, 'stride')),
+      number(Math.abs(size)),
+    ),
     size < 0 ? -1 : 1,
   ]);
-  if (plan.lingering.includes(symbol)) draft.after.push(style.end(`${name} = ${valueAfter(first, terms, heading.count())}`));
+  if (plan.lingering.includes(symbol))
+    draft.after.push(style.end(`${name} = ${valueAfter(first, terms, heading.count())}`));
   else if (start) draft.release(symbol);
 
   // A step that ends the body prepares only for the next iteration.
@@ -41,15 +57,22 @@ function rewriteFollower(draft: Draft, { symbol, start, advance }: Follower, pla
     return step && code.symbolOf(step.variable);
   };
   const isCounter = (each: ts.Symbol | undefined): boolean =>
-    plan.followers.some((other) => other.symbol === each) || (plan.header.kind === 'counted' && plan.header.symbol === each);
-  const idle = statements.slice(statements.findLastIndex((each) => !isCounter(moves(each))) + 1).filter((each) => moves(each) === symbol);
+    plan.followers.some((other) => other.symbol === each) ||
+    (plan.header.kind === 'counted' && plan.header.symbol === each);
+  const idle = statements
+    .slice(statements.findLastIndex((each) => !isCounter(moves(each))) + 1)
+    .filter((each) => moves(each) === symbol);
   draft.edits.push(...idle.map(removeStatement));
-  const isAssigned = code.writesTo(symbol).some((write) => contains(body, write) && !idle.some((each) => contains(each, write)));
+  const isAssigned = code
+    .writesTo(symbol)
+    .some((write) => contains(body, write) && !idle.some((each) => contains(each, write)));
   return style.end(`${isAssigned ? 'let' : 'const'} ${name} = ${valueAfter(first, terms, heading.ordinal)}`);
 }
 
 /** Returns their declarations, for the start of the body. */
 export function rewriteFollowers(draft: Draft, plan: Plan, heading: Heading): string[] {
   const { header } = plan;
-  return header.kind === 'callback' ? [] : plan.followers.map((each) => rewriteFollower(draft, each, plan, heading, header.loop.statement));
+  return header.kind === 'callback'
+    ? []
+    : plan.followers.map((each) => rewriteFollower(draft, each, plan, heading, header.loop.statement));
 }

@@ -21,11 +21,21 @@ function literalValue(node: ts.Node): number | undefined {
 export function formulaOf(node: ts.Expression, text: (node: ts.Node) => string): Formula {
   const value = literalValue(node);
   if (value !== undefined) return number(value);
-  if (!ts.isBinaryExpression(node)) return { code: text(node), level: ts.isLeftHandSideExpression(node) ? 'atom' : ts.isPrefixUnaryExpression(node) ? 'product' : 'loose', offset: 0 };
+  if (!ts.isBinaryExpression(node))
+    return {
+      code: text(node),
+      level: ts.isLeftHandSideExpression(node) ? 'atom' : ts.isPrefixUnaryExpression(node) ? 'product' : 'loose',
+      offset: 0,
+    };
   const operator = node.operatorToken.getText();
   const last = literalValue(node.right);
-  if (last !== undefined && (operator === '+' || operator === '-')) return shifted(formulaOf(node.left, text), operator === '+' ? last : -last);
-  return { code: text(node), level: /^[-+]$/.test(operator) ? 'sum' : /^([*/%]|\*\*)$/.test(operator) ? 'product' : 'loose', offset: 0 };
+  if (last !== undefined && (operator === '+' || operator === '-'))
+    return shifted(formulaOf(node.left, text), operator === '+' ? last : -last);
+  return {
+    code: text(node),
+    level: /^[-+]$/.test(operator) ? 'sum' : /^([*/%]|\*\*)$/.test(operator) ? 'product' : 'loose',
+    offset: 0,
+  };
 }
 
 export function shifted(formula: Formula, by: number): Formula {
@@ -53,14 +63,22 @@ export class Arithmetic {
     if (left.code === '' && sign === 1) return { ...right, offset };
     const second = this.operand({ ...right, offset: 0 }, ['atom', 'product']);
     if (left.code === '') return { code: `${this.write(number(offset))} - ${second}`, level: 'sum', offset: 0 };
-    return { code: `${this.operand({ ...left, offset: 0 }, ['atom', 'product', 'sum'])} ${sign === 1 ? '+' : '-'} ${second}`, level: 'sum', offset };
+    return {
+      code: `${this.operand({ ...left, offset: 0 }, ['atom', 'product', 'sum'])} ${sign === 1 ? '+' : '-'} ${second}`,
+      level: 'sum',
+      offset,
+    };
   }
 
   times(left: Formula, right: Formula): Formula {
     if (left.code === '' && right.code === '') return number(left.offset * right.offset);
     const one = [left, right].findIndex(({ code, offset }) => code === '' && offset === 1);
     if (one >= 0) return one === 0 ? right : left;
-    return { code: `${this.operand(left, ['atom', 'product'])} * ${this.operand(right, ['atom'])}`, level: 'product', offset: 0 };
+    return {
+      code: `${this.operand(left, ['atom', 'product'])} * ${this.operand(right, ['atom'])}`,
+      level: 'product',
+      offset: 0,
+    };
   }
 
   /** The quotient, rounded. Bigints round towards zero, which is right wherever the result is positive. */

@@ -15,9 +15,14 @@ import type { Heading } from './heading';
 
 /** `i` and `x` in `[i, x]`, where `i` is a position. */
 function splitEntry({ view, sort, binding }: ItemsHeader): [position: string, item: ts.BindingName] | undefined {
-  if (view !== 'entries' || (sort !== 'array' && sort !== 'typed') || !ts.isArrayBindingPattern(binding)) return undefined;
-  const parts = binding.elements.filter(ts.isBindingElement).filter((part) => !part.initializer && !part.dotDotDotToken);
-  return binding.elements.length === 2 && parts.length === 2 && ts.isIdentifier(parts[0].name) ? [parts[0].name.text, parts[1].name] : undefined;
+  if (view !== 'entries' || (sort !== 'array' && sort !== 'typed') || !ts.isArrayBindingPattern(binding))
+    return undefined;
+  const parts = binding.elements
+    .filter(ts.isBindingElement)
+    .filter((part) => !part.initializer && !part.dotDotDotToken);
+  return binding.elements.length === 2 && parts.length === 2 && ts.isIdentifier(parts[0].name)
+    ? [parts[0].name.text, parts[1].name]
+    : undefined;
 }
 
 export function itemsHeading(draft: Draft, header: ItemsHeader, plan: Plan, needsItemBack: boolean): Heading {
@@ -30,8 +35,10 @@ export function itemsHeading(draft: Draft, header: ItemsHeader, plan: Plan, need
   const first = draft.text(entry?.[1] ?? binding);
   const position = entry?.[0] ?? (plan.followers.length > 0 ? draft.innerName('index', 'position') : undefined);
   const isList = sort === 'array' || sort === 'typed';
-  const itemAt = (index: string): string => `${isList && (entry ?? !view) ? source : `[...${whole}]`}[${index}]${draft.present}`;
-  const keyword = ts.isVariableDeclarationList(loop.initializer) && !(loop.initializer.flags & ts.NodeFlags.Const) ? 'let' : 'const';
+  const itemAt = (index: string): string =>
+    `${isList && (entry ?? !view) ? source : `[...${whole}]`}[${index}]${draft.present}`;
+  const keyword =
+    ts.isVariableDeclarationList(loop.initializer) && !(loop.initializer.flags & ts.NodeFlags.Const) ? 'let' : 'const';
   return {
     method: 'forEach',
     args: [entry ? (source ?? draft.text(header.source)) : whole],
@@ -39,7 +46,8 @@ export function itemsHeading(draft: Draft, header: ItemsHeader, plan: Plan, need
     position,
     ordinal: named(position ?? ''),
     source,
-    count: () => named(isList ? `${source}.length` : sort === 'map' || sort === 'set' ? `${source}.size` : `[...${whole}].length`),
+    count: () =>
+      named(isList ? `${source}.length` : sort === 'map' || sort === 'set' ? `${source}.size` : `[...${whole}].length`),
     restore: (index) => [
       ...(entry && entry[0] !== index ? [style.end(`${keyword} ${entry[0]} = ${index}`)] : []),
       style.end(`${keyword} ${first} = ${itemAt(index)}`),
@@ -49,7 +57,12 @@ export function itemsHeading(draft: Draft, header: ItemsHeader, plan: Plan, need
 
 /** A callback that is only a name is called from a new function, which passes what it takes. */
 export function forwardingCall(draft: Draft, header: CallbackHeader, { first, position }: Heading): string {
-  const args = header.sort === 'map' ? first.slice(1, -1).split(', ').reverse() : header.sort === 'set' ? [first, first] : [first, position];
+  const args =
+    header.sort === 'map'
+      ? first.slice(1, -1).split(', ').reverse()
+      : header.sort === 'set'
+        ? [first, first]
+        : [first, position];
   const count = Math.max(arityOf(draft.code, header.callback) ?? 2, 1);
   return `${draft.text(header.callback)}(${args.slice(0, count).join(', ')})`;
 }
@@ -60,11 +73,16 @@ export function callbackHeading(draft: Draft, header: CallbackHeader, plan: Plan
   const inline = inlineCallback(header);
   const takesKey = (arityOf(draft.code, header.callback) ?? 2) > 1;
   const given = inline?.parameters.map((parameter) => draft.text(sort === 'map' ? parameter.name : parameter));
-  const [item = draft.innerName(inline ? '_item' : 'item'), key = !inline && (takesKey || sort === 'map') ? draft.innerName(sort === 'map' ? 'key' : 'index') : undefined, whole] = given ?? [];
+  const [
+    item = draft.innerName(inline ? '_item' : 'item'),
+    key = !inline && (takesKey || sort === 'map') ? draft.innerName(sort === 'map' ? 'key' : 'index') : undefined,
+    whole,
+  ] = given ?? [];
   const source = whole !== undefined || plan.guards.includes(SOURCE) ? draft.stable(header.source, 'items') : undefined;
   const wholeName = inline?.parameters.at(2)?.name.getText();
   if (whole !== undefined && wholeName !== source) draft.prelude.push(style.end(`const ${whole} = ${source}`));
-  if (inline && sort === 'set' && key) draft.prelude.push(style.end(`const ${key} = ${inline.parameters[0].name.getText()}`));
+  if (inline && sort === 'set' && key)
+    draft.prelude.push(style.end(`const ${key} = ${inline.parameters[0].name.getText()}`));
   return {
     method,
     args: [source ?? draft.text(header.source)],

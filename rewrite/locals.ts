@@ -30,16 +30,29 @@ function typeOfTarget(draft: Draft, target: ts.Expression): string | undefined {
   if (!draft.style.isTyped) return undefined;
   const node = bare(target);
   const symbol = code.symbolOf(ts.isPropertyAccessExpression(node) ? node.name : node);
-  const shown = code.checker.typeToString(code.checker.getNonNullableType(code.typeOf(target)), target, ts.TypeFormatFlags.NoTruncation);
+  const shown = code.checker.typeToString(
+    code.checker.getNonNullableType(code.typeOf(target)),
+    target,
+    ts.TypeFormatFlags.NoTruncation,
+  );
   if (SIMPLE_TYPE.test(shown) || !symbol || /[[?!#(]/.test(node.getText())) return shown;
   const declaration = symbol.valueDeclaration;
-  if (mayBeAbsent(code.checker.getTypeOfSymbol(symbol)) && shown !== 'any[]') return `NonNullable<typeof ${node.getText()}>`;
-  const written = declaration && ts.isVariableDeclaration(declaration) && declaration.getSourceFile() === draft.style.file ? declaration.type : undefined;
+  if (mayBeAbsent(code.checker.getTypeOfSymbol(symbol)) && shown !== 'any[]')
+    return `NonNullable<typeof ${node.getText()}>`;
+  const written =
+    declaration && ts.isVariableDeclaration(declaration) && declaration.getSourceFile() === draft.style.file
+      ? declaration.type
+      : undefined;
   return written ? draft.text(written) : `typeof ${node.getText()}`;
 }
 
 /** An outer value as a lane can read it. */
-function readable(draft: Draft, target: ts.Expression, suffix = '', wish = `first${capitalised(lastName(target))}`): string {
+function readable(
+  draft: Draft,
+  target: ts.Expression,
+  suffix = '',
+  wish = `first${capitalised(lastName(target))}`,
+): string {
   const text = draft.text(target) + suffix;
   return thisUses(target).length > 0 || (isMember(bare(target)) && suffix === '') ? draft.hoist(text, wish) : text;
 }
@@ -48,13 +61,18 @@ function emptyContainer(draft: Draft, { kind, merge }: Fold, target: ts.Expressi
   if (kind === 'histogram') {
     const length = readable(draft, target, '.length', 'binCount');
     const typed = typedArrayName(draft.code, target);
-    return { value: typed ? `new ${typed}(${length})` : `new Array${draft.style.isTyped ? '<number>' : ''}(${length}).fill(0)` };
+    return {
+      value: typed ? `new ${typed}(${length})` : `new Array${draft.style.isTyped ? '<number>' : ''}(${length}).fill(0)`,
+    };
   }
   const type = typeOfTarget(draft, target);
   // A record's local has no prototype, so that no key is taken already.
-  if (kind === 'collect' || merge === 'record') return { value: kind === 'collect' ? '[]' : 'Object.create(null)', type };
+  if (kind === 'collect' || merge === 'record')
+    return { value: kind === 'collect' ? '[]' : 'Object.create(null)', type };
   const name = kind === 'set' ? 'Set' : 'Map';
-  return type?.startsWith(`${name}<`) && type.endsWith('>') ? { value: `new ${type}()` } : { value: `new ${name}()`, type };
+  return type?.startsWith(`${name}<`) && type.endsWith('>')
+    ? { value: `new ${type}()` }
+    : { value: `new ${name}()`, type };
 }
 
 function slotsOf(draft: Draft, fold: Fold): Slot[] {
@@ -63,19 +81,26 @@ function slotsOf(draft: Draft, fold: Fold): Slot[] {
     const field = lastName(target);
     if (kind === 'best' && (at > 0 || identity === undefined)) return { field, value: readable(draft, target) };
     if (identity === undefined) return { field, ...emptyContainer(draft, fold, target) };
-    return { field, value: kind === 'text' ? draft.style.string('') : identity + (sortOf(draft.code, target) === 'bigint' ? 'n' : '') };
+    return {
+      field,
+      value: kind === 'text' ? draft.style.string('') : identity + (sortOf(draft.code, target) === 'bigint' ? 'n' : ''),
+    };
   });
 }
 
 function mergeKeyed(draft: Draft, fold: Fold, target: string, local: string): string {
   const { style } = draft;
-  const [key, value] = [draft.innerName('key'), draft.innerName(fold.kind === 'tally' ? 'count' : fold.kind === 'group' ? 'items' : 'value', 'part')];
+  const [key, value] = [
+    draft.innerName('key'),
+    draft.innerName(fold.kind === 'tally' ? 'count' : fold.kind === 'group' ? 'items' : 'value', 'part'),
+  ];
   const isRecord = fold.merge === 'record';
   if (isRecord && fold.kind === 'map') return style.end(`Object.assign(${target}, ${local})`);
   const isNumbered = isRecord && style.isTyped && !draft.code.typeOf(fold.targets[0].uses[0]).getStringIndexType();
   const element = `${target}[${isNumbered ? `Number(${key})` : key}]`;
   const read = isRecord ? element : `${target}.get(${key})`;
-  const write = (what: string): string => style.end(isRecord ? `${element} = ${what}` : `${target}.set(${key}, ${what})`);
+  const write = (what: string): string =>
+    style.end(isRecord ? `${element} = ${what}` : `${target}.set(${key}, ${what})`);
   const head = `for (const [${key}, ${value}] of ${isRecord ? `Object.entries(${local})` : local})`;
   if (fold.kind !== 'group') return `${head} ${write(fold.kind === 'tally' ? `(${read} ?? 0) + ${value}` : value)}`;
   const [group, item] = [draft.innerName('group', 'earlier'), draft.innerName('item', 'each')];
@@ -95,7 +120,9 @@ function mergeOf(draft: Draft, fold: Fold, targets: readonly string[], locals: r
     }
     case 'histogram': {
       const bin = draft.innerName('bin', 'slot');
-      return style.end(`for (let ${bin} = 0; ${bin} < ${local}.length; ${bin}++) ${target}[${bin}]${present} += ${local}[${bin}]${present}`);
+      return style.end(
+        `for (let ${bin} = 0; ${bin} < ${local}.length; ${bin}++) ${target}[${bin}]${present} += ${local}[${bin}]${present}`,
+      );
     }
     case 'map':
     case 'tally':
@@ -119,20 +146,29 @@ function raiseFlag(draft: Draft, fold: Fold, flag: string): void {
   const { thenStatement } = fold.updates[0].nodes[0] as ts.IfStatement;
   const last = statementsOf(thenStatement).at(-1) as ts.ExpressionStatement;
   const isMultiline = ts.isBlock(thenStatement) && draft.style.startsLine(last);
-  draft.edits.push(isMultiline ? insert(last.end, `\n${draft.style.end(`${flag} = true`)}`) : insert(last.expression.end, `, ${flag} = true`));
+  draft.edits.push(
+    isMultiline
+      ? insert(last.end, `\n${draft.style.end(`${flag} = true`)}`)
+      : insert(last.expression.end, `, ${flag} = true`),
+  );
 }
 
 function initOf(slots: readonly Slot[]): string {
   if (slots.length === 1) return `()${slots[0].type ? `: ${slots[0].type}` : ''} => ${slots[0].value}`;
-  const fields = slots.map(({ field, value, type }) => (field === value ? field : `${field}: ${value}${type ? ` as ${type}` : ''}`));
+  const fields = slots.map(({ field, value, type }) =>
+    field === value ? field : `${field}: ${value}${type ? ` as ${type}` : ''}`,
+  );
   return `() => ({ ${fields.join(', ')} })`;
 }
 
 /** `hoisted` are the edits that name values which were read before the loop. */
 export function rewriteFolds(draft: Draft, folds: readonly Fold[], hoisted: readonly Edit[]): Locals {
   const fields = new Set<string>();
-  const unique = (slot: Slot): Slot => (fields.has(slot.field) ? unique({ ...slot, field: `${slot.field}2` }) : (fields.add(slot.field), slot));
-  const slots = folds.map((fold) => [...slotsOf(draft, fold), ...(needsFlag(fold) ? [{ field: 'isSet', value: 'false' }] : [])].map(unique));
+  const unique = (slot: Slot): Slot =>
+    fields.has(slot.field) ? unique({ ...slot, field: `${slot.field}2` }) : (fields.add(slot.field), slot);
+  const slots = folds.map((fold) =>
+    [...slotsOf(draft, fold), ...(needsFlag(fold) ? [{ field: 'isSet', value: 'false' }] : [])].map(unique),
+  );
   const isSingle = fields.size === 1;
   const name = draft.innerName(isSingle ? `local${capitalised(slots[0][0].field)}` : 'local', 'partial');
   const merges = folds.map((fold, at) => {
@@ -140,7 +176,12 @@ export function rewriteFolds(draft: Draft, folds: readonly Fold[], hoisted: read
     // First, so that they win over the edits that rename a part of the same text.
     draft.edits.unshift(...fold.targets.flatMap(({ uses }, which) => uses.map((use) => replace(use, locals[which]))));
     if (needsFlag(fold)) raiseFlag(draft, fold, locals[fold.targets.length]);
-    return mergeOf(draft, fold, fold.targets.map(({ uses }) => draft.text(outerForm(uses), hoisted)), locals);
+    return mergeOf(
+      draft,
+      fold,
+      fold.targets.map(({ uses }) => draft.text(outerForm(uses), hoisted)),
+      locals,
+    );
   });
   return { name, init: initOf(slots.flat()), final: `(${name}) => ${draft.style.block(merges)}` };
 }

@@ -32,7 +32,12 @@ export function titleOf({ header }: Plan): string {
   return `Convert to Parallel.${header.kind === 'counted' ? 'for' : header.kind === 'items' ? 'forEach' : header.method}`;
 }
 
-function parametersOf(draft: Draft, { method, first, position }: Heading, state: string | undefined, local: string | undefined): string {
+function parametersOf(
+  draft: Draft,
+  { method, first, position }: Heading,
+  state: string | undefined,
+  local: string | undefined,
+): string {
   const later = method === 'map' ? [position] : [state, ...(local ? [local] : []), position];
   const given = later.slice(0, later.findLastIndex((name) => name !== undefined) + 1);
   return `(${[first, ...given.map((name) => name ?? draft.innerName('_', '_state'))].join(', ')})`;
@@ -47,34 +52,55 @@ function functionBody(draft: Draft, header: Header, heading: Heading, local: str
   const { content, comment } = contentOf(draft, body, draft.edits);
   const last = ts.isBlock(body) ? body.statements.at(-1) : body;
   const returns = last !== undefined && (ts.isReturnStatement(last) || ts.isContinueStatement(last));
-  return style.block([...prelude, givesValue ? `return ${content}` : content, local && !returns ? style.end(`return ${local}`) : ''], comment);
+  return style.block(
+    [...prelude, givesValue ? `return ${content}` : content, local && !returns ? style.end(`return ${local}`) : ''],
+    comment,
+  );
 }
 
 function optionsOf({ style }: Draft, { guards, keepsFirstError }: Plan, { source }: Heading): string[] {
   const names = new Set(guards.map((guard) => (guard === SOURCE ? source : guard)));
-  const options = [...(names.size > 0 ? [`disjoint: [${[...names].join(', ')}]`] : []), ...(keepsFirstError ? [`errors: ${style.string('first')}`] : [])];
+  const options = [
+    ...(names.size > 0 ? [`disjoint: [${[...names].join(', ')}]`] : []),
+    ...(keepsFirstError ? [`errors: ${style.string('first')}`] : []),
+  ];
   return options.length > 0 ? [`{ ${options.join(', ')} }`] : [];
 }
 
-function callOf(draft: Draft, plan: Plan, heading: Heading, parallel: string, state: string | undefined, locals: Locals | undefined): string {
+function callOf(
+  draft: Draft,
+  plan: Plan,
+  heading: Heading,
+  parallel: string,
+  state: string | undefined,
+  locals: Locals | undefined,
+): string {
   const inline = inlineCallback(plan.header);
   const returnType = inline?.type && heading.method === 'map' ? `: ${draft.text(inline.type)}` : '';
   const fn = `${parametersOf(draft, heading, state, locals?.name)}${returnType} => ${functionBody(draft, plan.header, heading, locals?.name)}`;
-  const body = locals ? draft.style.block([`localInit: ${locals.init},`, `body: ${fn},`, `localFinally: ${locals.final},`]) : fn;
+  const body = locals
+    ? draft.style.block([`localInit: ${locals.init},`, `body: ${fn},`, `localFinally: ${locals.final},`])
+    : fn;
   return `${parallel}.${heading.method}(${[...heading.args, body, ...optionsOf(draft, plan, heading)].join(', ')})`;
 }
 
 /** The parts of the header whose text is carried over, comments and all. */
 function carriedOver(header: Header): ts.Node[] {
-  if (header.kind === 'counted') return [header.from, ...(header.bound ? [header.bound] : []), ...header.starts.map(({ node }) => node)];
-  return header.kind === 'items' ? [header.source, header.binding] : [header.source, ...(inlineCallback(header)?.parameters ?? [])];
+  if (header.kind === 'counted')
+    return [header.from, ...(header.bound ? [header.bound] : []), ...header.starts.map(({ node }) => node)];
+  return header.kind === 'items'
+    ? [header.source, header.binding]
+    : [header.source, ...(inlineCallback(header)?.parameters ?? [])];
 }
 
 function place(draft: Draft, header: Header, call: string): Placed {
   const whole = header.kind === 'callback' ? header.loop : labelled(header.loop);
   const body = bodyOf(header);
   const start = whole.getStart();
-  const comments = [...commentsIn(whole, start, body.getStart(), carriedOver(header)), ...commentsIn(whole, body.end, whole.end, [])];
+  const comments = [
+    ...commentsIn(whole, start, body.getStart(), carriedOver(header)),
+    ...commentsIn(whole, body.end, whole.end, []),
+  ];
   draft.before.unshift(...comments);
   if (header.kind !== 'callback') return placeStatement(draft, whole, start, call);
   const { parent } = wrapped(whole);
@@ -82,7 +108,9 @@ function place(draft: Draft, header: Header, call: string): Placed {
     const typed = header.sort === 'typed' ? typedArrayName(draft.code, header.source) : undefined;
     return placeExpression(draft, whole, typed ? `${typed}.from(${call})` : call);
   }
-  return ts.isExpressionStatement(parent) ? placeStatement(draft, parent, parent.getStart(), call) : placeExpression(draft, whole, `void ${call}`);
+  return ts.isExpressionStatement(parent)
+    ? placeStatement(draft, parent, parent.getStart(), call)
+    : placeExpression(draft, whole, `void ${call}`);
 }
 
 function rewriteLoop(file: FileDraft, plan: Plan, parallel: string): Placed {
@@ -91,7 +119,11 @@ function rewriteLoop(file: FileDraft, plan: Plan, parallel: string): Placed {
   const need = exits.length > 0 ? needOf(draft, plan) : undefined;
   let heading: Heading;
   if (header.kind === 'counted') heading = countedHeading(draft, header, plan);
-  else heading = header.kind === 'items' ? itemsHeading(draft, header, plan, need !== undefined && need !== 'nothing') : callbackHeading(draft, header, plan);
+  else
+    heading =
+      header.kind === 'items'
+        ? itemsHeading(draft, header, plan, need !== undefined && need !== 'nothing')
+        : callbackHeading(draft, header, plan);
   if (header.kind === 'counted' && header.setup) file.elsewhere.push(removeStatement(header.setup));
   keepVars(draft, plan, header.kind === 'counted' ? header.starts.map(({ node }) => node) : []);
 
@@ -106,7 +138,9 @@ function rewriteLoop(file: FileDraft, plan: Plan, parallel: string): Placed {
 
   const state = draft.innerName('state', 'loopState');
   markExits(draft, plan, need, state);
-  const labels = file.style.file.text.slice(labelled(header.loop).getStart(), header.loop.getStart()).replace(/\s+/g, ' ');
+  const labels = file.style.file.text
+    .slice(labelled(header.loop).getStart(), header.loop.getStart())
+    .replace(/\s+/g, ' ');
   const result = finishSearch(draft, plan, need, heading, followers, labels);
   return place(draft, header, result + callOf(draft, plan, heading, parallel, state, undefined));
 }
@@ -115,8 +149,21 @@ function rewriteLoop(file: FileDraft, plan: Plan, parallel: string): Placed {
 export function rewriteLoops({ code, file }: FileVerdicts, plans: readonly Plan[], format: ModuleFormat): Rewrite {
   const style = code.remember(Style, file, () => new Style(file));
   const draft: FileDraft = { code, style, declared: [], elsewhere: [], released: [] };
-  const imported = importParallel(draft, plans.map(({ header }) => header.loop), format);
+  const imported = importParallel(
+    draft,
+    plans.map(({ header }) => header.loop),
+    format,
+  );
   const placed = plans.map((plan) => rewriteLoop(draft, plan, imported.name));
   const loops = placed.map(({ main }) => main);
-  return { loops, edits: ordered([...imported.edits, ...placed.flatMap(({ others }) => others), ...loops, ...draft.elsewhere, ...removeUnused(draft)]) };
+  return {
+    loops,
+    edits: ordered([
+      ...imported.edits,
+      ...placed.flatMap(({ others }) => others),
+      ...loops,
+      ...draft.elsewhere,
+      ...removeUnused(draft),
+    ]),
+  };
 }

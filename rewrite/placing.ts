@@ -32,9 +32,13 @@ export function placeStatement(draft: Draft, whole: ts.Node, start: number, call
 /** Whether nothing in its statement is evaluated before it. */
 function comesFirst(node: ts.Node, statement: ts.Node): boolean {
   const { parent } = wrapped(node);
-  if (ts.isVariableDeclaration(parent)) return parent.parent.getChildAt(1).getChildAt(0) === parent && parent.parent.parent === statement;
-  const leads = (ts.isPropertyAccessExpression(parent) || ts.isCallExpression(parent)) && parent.expression === wrapped(node);
-  return leads ? comesFirst(parent, statement) : parent === statement && (ts.isReturnStatement(parent) || ts.isExpressionStatement(parent));
+  if (ts.isVariableDeclaration(parent))
+    return parent.parent.getChildAt(1).getChildAt(0) === parent && parent.parent.parent === statement;
+  const leads =
+    (ts.isPropertyAccessExpression(parent) || ts.isCallExpression(parent)) && parent.expression === wrapped(node);
+  return leads
+    ? comesFirst(parent, statement)
+    : parent === statement && (ts.isReturnStatement(parent) || ts.isExpressionStatement(parent));
 }
 
 export function placeExpression(draft: Draft, node: ts.Node, call: string): Placed {
@@ -45,7 +49,8 @@ export function placeExpression(draft: Draft, node: ts.Node, call: string): Plac
   const canGoAhead = statement && ownerOf(statement) === ownerOf(node) && (isHarmless || comesFirst(node, statement));
   if (before.length === 0 || canGoAhead) {
     const at = statement?.getStart() ?? start;
-    const ahead = before.length > 0 ? [insert(at, style.placed(before.join('\n'), at) + style.lineBreak + style.indentAt(at))] : [];
+    const ahead =
+      before.length > 0 ? [insert(at, style.placed(before.join('\n'), at) + style.lineBreak + style.indentAt(at))] : [];
     return { main: replace(node, style.placed(call, start)), others: ahead };
   }
   const pauses = /\bawait\b/.test(node.getText());

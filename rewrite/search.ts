@@ -9,7 +9,16 @@
  * A search writes nothing. So where the code at the exit needs more than the index, that one iteration runs again.
  */
 import ts from 'typescript';
-import { contains, descendants, isMember, isValueReference, isWritten, jumpTarget, namesIn, siblingsOf } from '../analysis/code/syntax';
+import {
+  contains,
+  descendants,
+  isMember,
+  isValueReference,
+  isWritten,
+  jumpTarget,
+  namesIn,
+  siblingsOf,
+} from '../analysis/code/syntax';
 import type { Plan } from '../analysis/judge';
 import type { Exit } from '../analysis/shape/exits';
 import { bodyOf } from '../analysis/shape/header';
@@ -42,9 +51,14 @@ export function needOf(draft: Draft, plan: Plan): Need {
   const own = headerSymbols(draft, plan);
   const isInner = (symbol: ts.Symbol): boolean => {
     const declaration = symbol.valueDeclaration;
-    if (own.includes(symbol)) return code.writesTo(symbol).some((write) => contains(body, write)) && plan.header.kind === 'items';
+    if (own.includes(symbol))
+      return code.writesTo(symbol).some((write) => contains(body, write)) && plan.header.kind === 'items';
     if (plan.temporaries.includes(symbol) || plan.followers.some((each) => each.symbol === symbol)) return true;
-    return declaration !== undefined && contains(body, declaration) && !statements.some((each) => contains(each, declaration));
+    return (
+      declaration !== undefined &&
+      contains(body, declaration) &&
+      !statements.some((each) => contains(each, declaration))
+    );
   };
   const differ = new Set(plan.exits.map((exit) => exit.statements.map((each) => each.getText()).join())).size > 1;
   if (differ || used.some(isInner) || nodes.some((node) => isNarrowed(draft, node, body))) return 'iteration';
@@ -56,7 +70,9 @@ export function markExits(draft: Draft, plan: Plan, need: Need, state: string): 
   const { style } = draft;
   const call = style.end(`${state}.${need === 'nothing' && !plan.keepsFirstError ? 'stop' : 'break'}()`);
   for (const { statements, jump } of plan.exits) {
-    draft.edits.push(replaceStatements(style, statements, isLastIn(bodyOf(plan.header), jump) ? [call] : [call, style.end('return')]));
+    draft.edits.push(
+      replaceStatements(style, statements, isLastIn(bodyOf(plan.header), jump) ? [call] : [call, style.end('return')]),
+    );
   }
 }
 
@@ -88,16 +104,31 @@ function replay(draft: Draft, plan: Plan, found: string, opening: readonly strin
   const step = header.kind === 'counted' && header.stepStatement ? [removeStatement(header.stepStatement)] : [];
   const breaks = exits.filter((exit) => endsLoop(exit, header.loop));
   const note = '// The iteration that ended the loop runs again, for its result.';
-  for (const symbol of plan.temporaries) draft.file.released.splice(0, Infinity, ...draft.file.released.filter(([each, loop]) => each !== symbol || loop !== header.loop));
+  for (const symbol of plan.temporaries)
+    draft.file.released.splice(
+      0,
+      Infinity,
+      ...draft.file.released.filter(([each, loop]) => each !== symbol || loop !== header.loop),
+    );
   if (skips.length === 0 && breaks.every(({ jump }) => isLastIn(body, jump))) {
-    return [note, `if (${found} !== undefined) ${draft.style.block([...opening, contentOf(draft, body, [...step, ...breaks.map(dropJump)]).content])}`];
+    return [
+      note,
+      `if (${found} !== undefined) ${draft.style.block([...opening, contentOf(draft, body, [...step, ...breaks.map(dropJump)]).content])}`,
+    ];
   }
   const once = `${labels}do ${draft.style.block([...opening, contentOf(draft, body, step).content])} while (false);`;
   return [note, `if (${found} !== undefined) ${draft.style.block([once])}`];
 }
 
 /** Adds the code that follows the call, and returns what to put before the call to get at its result. */
-export function finishSearch(draft: Draft, plan: Plan, need: Need, heading: Heading, followers: readonly string[], labels: string): string {
+export function finishSearch(
+  draft: Draft,
+  plan: Plan,
+  need: Need,
+  heading: Heading,
+  followers: readonly string[],
+  labels: string,
+): string {
   const { header } = plan;
   if (need === 'nothing') {
     const statements = exitCode(draft, plan);
@@ -110,12 +141,20 @@ export function finishSearch(draft: Draft, plan: Plan, need: Need, heading: Head
   const own = header.kind === 'counted' ? heading.first : heading.position;
   const isOwnFree = own !== undefined && draft.isFreeBeside(own) && plan.lingering.length === 0;
   const found = isOwnFree ? draft.claim(own) : draft.outerName('found', 'firstMatch');
-  const rename = own !== undefined && own !== found && followers.length > 0 && !heading.restore(found).some((each) => each.includes(`${own} = `));
+  const rename =
+    own !== undefined &&
+    own !== found &&
+    followers.length > 0 &&
+    !heading.restore(found).some((each) => each.includes(`${own} = `));
   const opening = [...(rename ? [draft.style.end(`const ${own} = ${found}`)] : []), ...heading.restore(found)];
   const statements = need === 'index' ? exitCode(draft, plan) : [];
   const isMentioned = (statement: string): boolean =>
-    plan.lingering.length > 0 || header.kind !== 'items' || /^\w+ [[{]/.test(statement) || new RegExp(`\\b${statement.split(' ')[1].replaceAll('$', '\\$')}\\b`).test(statements.join());
+    plan.lingering.length > 0 ||
+    header.kind !== 'items' ||
+    /^\w+ [[{]/.test(statement) ||
+    new RegExp(`\\b${statement.split(' ')[1].replaceAll('$', '\\$')}\\b`).test(statements.join());
   if (need === 'iteration') draft.after.push(...replay(draft, plan, found, [...opening, ...followers], labels));
-  else draft.after.push(...conditional(draft, `${found} !== undefined`, [...opening.filter(isMentioned), ...statements]));
+  else
+    draft.after.push(...conditional(draft, `${found} !== undefined`, [...opening.filter(isMentioned), ...statements]));
   return `const { lowestBreakIteration: ${found} } = `;
 }

@@ -24,7 +24,9 @@ export class Style {
 
   constructor(readonly file: ts.SourceFile) {
     const nodes = descendants(file);
-    const simple = nodes.filter((node) => ts.isVariableStatement(node) || ts.isExpressionStatement(node) || ts.isReturnStatement(node));
+    const simple = nodes.filter(
+      (node) => ts.isVariableStatement(node) || ts.isExpressionStatement(node) || ts.isReturnStatement(node),
+    );
     const strings = nodes.filter((node) => ts.isStringLiteral(node) && !ts.isJsxAttribute(node.parent));
     this.lineBreak = /\r?\n/.exec(file.text)?.[0] ?? '\n';
     this.semicolon = mostly(simple, ({ end }) => file.text[end - 1] !== ';') ? '' : ';';
@@ -32,7 +34,10 @@ export class Style {
     this.isTyped = /\.[cm]?tsx?$/.test(file.fileName);
     const steps = nodes.filter(ts.isBlock).flatMap((block) => {
       const [first] = block.statements;
-      const step = first && this.startsLine(first) ? this.indentAt(first.getStart()).slice(this.indentAt(block.end - 1).length) : '';
+      const step =
+        first && this.startsLine(first)
+          ? this.indentAt(first.getStart()).slice(this.indentAt(block.end - 1).length)
+          : '';
       return step === '' ? [] : [step];
     });
     this.unit = steps[0] ?? '  ';
@@ -76,15 +81,24 @@ export class Style {
   excerpt({ start, end }: Span, edits: readonly Edit[] = [], margin = this.indentAt(start)): string {
     const { text } = this.file;
     const own = edits.filter((edit) => edit.start >= start && edit.end <= end);
-    const breaks = [...text.slice(start, end).matchAll(/\r?\n([ \t]*)/g)].map(({ 0: whole, 1: indent, index }): Edit => {
-      const at = start + index;
-      const isLiteral = this.literals.some((literal) => literal.start < at && at < literal.end);
-      const kept = indent.startsWith(margin) ? indent.slice(margin.length) : '';
-      return { start: at, end: at + whole.length, text: isLiteral ? LITERAL_BREAK + indent : `\n${kept}` };
-    });
+    const breaks = [...text.slice(start, end).matchAll(/\r?\n([ \t]*)/g)].map(
+      ({ 0: whole, 1: indent, index }): Edit => {
+        const at = start + index;
+        const isLiteral = this.literals.some((literal) => literal.start < at && at < literal.end);
+        const kept = indent.startsWith(margin) ? indent.slice(margin.length) : '';
+        return { start: at, end: at + whole.length, text: isLiteral ? LITERAL_BREAK + indent : `\n${kept}` };
+      },
+    );
     // An edit's own lines line up with the line on which it starts.
-    const aligned = own.map((edit) => ({ ...edit, text: edit.text.replaceAll('\n', `\n${this.indentAt(edit.start).slice(margin.length)}`) }));
-    const shifted = [...aligned, ...breaks].map((edit) => ({ ...edit, start: edit.start - start, end: edit.end - start }));
+    const aligned = own.map((edit) => ({
+      ...edit,
+      text: edit.text.replaceAll('\n', `\n${this.indentAt(edit.start).slice(margin.length)}`),
+    }));
+    const shifted = [...aligned, ...breaks].map((edit) => ({
+      ...edit,
+      start: edit.start - start,
+      end: edit.end - start,
+    }));
     return applyEdits(text.slice(start, end), shifted);
   }
 

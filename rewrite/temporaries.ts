@@ -5,24 +5,41 @@
  */
 import ts from 'typescript';
 import { isPrimitive, sortOfType } from '../analysis/code/sorts';
-import { contains, descendants, hasModifier, isPlainAssignment, isVar, isWritten, namesIn, siblingsOf } from '../analysis/code/syntax';
+import {
+  contains,
+  descendants,
+  hasModifier,
+  isPlainAssignment,
+  isVar,
+  isWritten,
+  namesIn,
+  siblingsOf,
+} from '../analysis/code/syntax';
 import type { Plan } from '../analysis/judge';
 import { bodyOf } from '../analysis/shape/header';
 import type { Draft, FileDraft } from './draft';
 import { type Edit, removeStatement, replace } from './edits';
 
 function annotationOf(draft: Draft, { valueDeclaration }: ts.Symbol): string {
-  const type = valueDeclaration && (ts.isVariableDeclaration(valueDeclaration) || ts.isParameter(valueDeclaration)) ? valueDeclaration.type : undefined;
+  const type =
+    valueDeclaration && (ts.isVariableDeclaration(valueDeclaration) || ts.isParameter(valueDeclaration))
+      ? valueDeclaration.type
+      : undefined;
   return type && draft.style.isTyped ? `: ${draft.text(type)}` : '';
 }
 
 /** Whether the use is in `t = …;` or `for (t = …; …)`, and all the others follow within that scope. */
 function canDeclareAt(first: ts.Identifier, uses: readonly ts.Identifier[]): boolean {
   const { parent } = first;
-  if (!isPlainAssignment(parent) || parent.left !== first || uses.some((use) => contains(parent.right, use))) return false;
+  if (!isPlainAssignment(parent) || parent.left !== first || uses.some((use) => contains(parent.right, use)))
+    return false;
   const holder = parent.parent;
   const isInitializer = ts.isForStatement(holder) && holder.initializer === parent;
-  const scope = isInitializer ? holder : ts.isExpressionStatement(holder) && siblingsOf(holder) ? holder.parent : undefined;
+  const scope = isInitializer
+    ? holder
+    : ts.isExpressionStatement(holder) && siblingsOf(holder)
+      ? holder.parent
+      : undefined;
   return scope !== undefined && uses.every((use) => contains(scope, use));
 }
 
@@ -40,7 +57,8 @@ export function moveTemporaries(draft: Draft, { header, temporaries }: Plan): vo
       const keyword = uses.filter(isWritten).length > 1 ? 'let' : 'const';
       draft.edits.push(replace(uses[0], `${keyword} ${symbol.name}${isPlain ? '' : annotationOf(draft, symbol)}`));
     } else {
-      const inferred = style.isTyped && isPrimitive(sortOfType(code, type)) ? `: ${code.checker.typeToString(type)}` : '';
+      const inferred =
+        style.isTyped && isPrimitive(sortOfType(code, type)) ? `: ${code.checker.typeToString(type)}` : '';
       draft.prelude.push(style.end(`let ${symbol.name}${annotationOf(draft, symbol) || inferred}`));
     }
   }
@@ -50,10 +68,19 @@ export function moveTemporaries(draft: Draft, { header, temporaries }: Plan): vo
 export function keepVars(draft: Draft, { header }: Plan, kept: readonly ts.Node[]): void {
   const { code, loop } = draft;
   if (header.kind === 'callback') return;
-  const declarations = descendants(loop, (node) => !ts.isFunctionLike(node)).filter(ts.isVariableDeclaration).filter(isVar);
-  const symbols = new Set(declarations.filter((each) => !kept.includes(each)).flatMap(({ name }) => namesIn(name)).flatMap((name) => code.symbolOf(name) ?? []));
+  const declarations = descendants(loop, (node) => !ts.isFunctionLike(node))
+    .filter(ts.isVariableDeclaration)
+    .filter(isVar);
+  const symbols = new Set(
+    declarations
+      .filter((each) => !kept.includes(each))
+      .flatMap(({ name }) => namesIn(name))
+      .flatMap((name) => code.symbolOf(name) ?? []),
+  );
   const needed = [...symbols].filter(
-    (symbol) => symbol.declarations?.every((each) => contains(loop, each)) && code.referencesTo(symbol).some((use) => !contains(loop, use)),
+    (symbol) =>
+      symbol.declarations?.every((each) => contains(loop, each)) &&
+      code.referencesTo(symbol).some((use) => !contains(loop, use)),
   );
   if (needed.length > 0) draft.before.unshift(draft.style.end(`var ${needed.map(({ name }) => name).join(', ')}`));
 }
@@ -63,19 +90,36 @@ export function removeUnused({ code, released }: FileDraft): Edit[] {
   const isIdle = (declaration: ts.VariableDeclaration): boolean => {
     const symbol = ts.isIdentifier(declaration.name) ? code.symbolOf(declaration.name) : undefined;
     const loops = released.filter(([each]) => each === symbol).map(([, loop]) => loop);
-    const doesNothing = !declaration.initializer || !descendants(declaration.initializer).some((node) => ts.isCallOrNewExpression(node) || isWritten(node) || ts.isAwaitExpression(node));
-    return loops.length > 0 && doesNothing && symbol !== undefined && code.referencesTo(symbol).every((use) => loops.some((loop) => contains(loop, use)));
+    const doesNothing =
+      !declaration.initializer ||
+      !descendants(declaration.initializer).some(
+        (node) => ts.isCallOrNewExpression(node) || isWritten(node) || ts.isAwaitExpression(node),
+      );
+    return (
+      loops.length > 0 &&
+      doesNothing &&
+      symbol !== undefined &&
+      code.referencesTo(symbol).every((use) => loops.some((loop) => contains(loop, use)))
+    );
   };
   const statements = released.flatMap(([symbol, loop]) => {
     const statement = symbol.valueDeclaration?.parent.parent;
-    const isOutside = statement && ts.isVariableStatement(statement) && !contains(loop, statement) && siblingsOf(statement);
-    return isOutside && !hasModifier(statement.declarationList.declarations[0], ts.ModifierFlags.Export) ? [statement] : [];
+    const isOutside =
+      statement && ts.isVariableStatement(statement) && !contains(loop, statement) && siblingsOf(statement);
+    return isOutside && !hasModifier(statement.declarationList.declarations[0], ts.ModifierFlags.Export)
+      ? [statement]
+      : [];
   });
   return [...new Set(statements)].flatMap((statement) => {
     const all = statement.declarationList.declarations;
     const firstKept = all.findIndex((each) => !isIdle(each));
     if (firstKept < 0) return [removeStatement(statement)];
     const leading = firstKept > 0 ? [{ start: all[0].getStart(), end: all[firstKept].getStart(), text: '' }] : [];
-    return [...leading, ...all.flatMap((each, at) => (at > firstKept && isIdle(each) ? [{ start: all[at - 1].end, end: each.end, text: '' }] : []))];
+    return [
+      ...leading,
+      ...all.flatMap((each, at) =>
+        at > firstKept && isIdle(each) ? [{ start: all[at - 1].end, end: each.end, text: '' }] : [],
+      ),
+    ];
   });
 }

@@ -28,7 +28,8 @@ export function isNameUsed(file: ts.SourceFile, name: string): boolean {
 function isValueOrDeclaration(name: Name): boolean {
   const { parent } = name;
   if (!ts.isIdentifier(name)) return false;
-  const namesMember = ts.isPropertyAccessExpression(parent) || ts.isPropertyAssignment(parent) || ts.isClassElement(parent);
+  const namesMember =
+    ts.isPropertyAccessExpression(parent) || ts.isPropertyAssignment(parent) || ts.isClassElement(parent);
   return !((namesMember || ts.isTypeElement(parent)) && parent.name === name);
 }
 
@@ -40,7 +41,8 @@ export function remembered<Key, Value>(cache: Map<Key, Value>, key: Key, compute
 /** The place that gives a member this name: its declaration, `x.name = …`, or `Object.defineProperty(x, 'name', …)`. */
 function definitionAt(name: Name): ts.Node | undefined {
   const { parent } = name;
-  if (ts.isClassElement(parent) || ts.isObjectLiteralElementLike(parent)) return parent.name === name ? parent : undefined;
+  if (ts.isClassElement(parent) || ts.isObjectLiteralElementLike(parent))
+    return parent.name === name ? parent : undefined;
   if (ts.isParameter(parent)) {
     return parent.name === name && ts.isParameterPropertyDeclaration(parent, parent.parent) ? parent : undefined;
   }
@@ -89,7 +91,11 @@ export class Codebase {
       let symbol: ts.Symbol | undefined;
       if (ts.isShorthandPropertyAssignment(parent) && parent.name === node) {
         symbol = checker.getShorthandAssignmentValueSymbol(parent);
-      } else if (ts.isParameter(parent) && parent.name === node && ts.isParameterPropertyDeclaration(parent, parent.parent)) {
+      } else if (
+        ts.isParameter(parent) &&
+        parent.name === node &&
+        ts.isParameterPropertyDeclaration(parent, parent.parent)
+      ) {
         [symbol] = checker.getSymbolsOfParameterPropertyDeclaration(parent, parent.name.text);
       } else symbol = checker.getSymbolAtLocation(node);
       if (symbol && symbol.flags & ts.SymbolFlags.Alias) {
@@ -140,12 +146,18 @@ export class Codebase {
   isExported(symbol: ts.Symbol): boolean {
     const declaration = symbol.valueDeclaration;
     if (!declaration || hasModifier(declaration, ts.ModifierFlags.Export)) return true;
-    return this.referencesTo(symbol).some(({ parent }) => ts.isExportSpecifier(parent) || ts.isExportAssignment(parent));
+    return this.referencesTo(symbol).some(
+      ({ parent }) => ts.isExportSpecifier(parent) || ts.isExportAssignment(parent),
+    );
   }
 
   /** Whether the file is a program's entry, which no other code can call into. */
   exportsNothing(file: ts.SourceFile): boolean {
-    return !this.checker.getSymbolAtLocation(file)?.exports?.size && !isNameUsed(file, 'exports') && !isNameUsed(file, 'module');
+    return (
+      !this.checker.getSymbolAtLocation(file)?.exports?.size &&
+      !isNameUsed(file, 'exports') &&
+      !isNameUsed(file, 'module')
+    );
   }
 
   /** Every place in the project's source that gives some object a member of this name. */
@@ -172,7 +184,7 @@ export class Codebase {
 /** The index of the first name at or after a position. */
 function firstFrom(names: readonly Name[], position: number): number {
   let low = 0;
-  for (let high = names.length; low < high; ) {
+  for (let high = names.length; low < high;) {
     const middle = (low + high) >> 1;
     if (names[middle].pos < position) low = middle + 1;
     else high = middle;

@@ -19,10 +19,13 @@ function hostOf(code: Codebase, definition: ts.Node): ts.Type | undefined {
 /** Types are structural, so anything that has the right names may turn up. */
 function mayStandFor(code: Codebase, definition: ts.Node, type: ts.Type, name: string): boolean {
   const host = hostOf(code, definition);
-  if (!host || host.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.Instantiable | ts.TypeFlags.Union)) return true;
+  if (!host || host.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.Instantiable | ts.TypeFlags.Union))
+    return true;
   const covers = (wide: ts.Type, narrow: ts.Type): boolean => {
     const names = new Set(wide.getProperties().map(({ escapedName }) => escapedName));
-    return narrow.getProperties().every(({ flags, escapedName }) => flags & ts.SymbolFlags.Optional || names.has(escapedName));
+    return narrow
+      .getProperties()
+      .every(({ flags, escapedName }) => flags & ts.SymbolFlags.Optional || names.has(escapedName));
   };
   // An assignment through a narrower type reaches the same object, and a base class lends its members.
   const isInherited = isMember(definition) || !type.getProperty(name)?.declarations?.some(isImplementation);
@@ -30,7 +33,10 @@ function mayStandFor(code: Codebase, definition: ts.Node, type: ts.Type, name: s
 }
 
 function isImplementation(declaration: ts.Node): boolean {
-  const isPromise = ts.isTypeElement(declaration) && !ts.isClassLike(declaration.parent) && !ts.isObjectLiteralExpression(declaration.parent);
+  const isPromise =
+    ts.isTypeElement(declaration) &&
+    !ts.isClassLike(declaration.parent) &&
+    !ts.isObjectLiteralExpression(declaration.parent);
   return !isPromise && !hasModifier(declaration, ts.ModifierFlags.Abstract);
 }
 
@@ -39,11 +45,13 @@ export function definitionsFor(code: Codebase, receiver: ts.Node, name: string):
   const all = code.definitionsOf(name);
   if (all.length === 0) return all;
   const types = alternatives(code, code.typeOf(receiver));
-  if (types.length === 0 || types.some(({ flags }) => !(flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)))) return all;
+  if (types.length === 0 || types.some(({ flags }) => !(flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))))
+    return all;
   return all.filter((definition) =>
     types.some(
       (type) =>
-        type.getProperty(name)?.declarations?.includes(definition as ts.Declaration) || mayStandFor(code, definition, type, name),
+        type.getProperty(name)?.declarations?.includes(definition as ts.Declaration) ||
+        mayStandFor(code, definition, type, name),
     ),
   );
 }
@@ -59,9 +67,17 @@ export function declarationsFor(code: Codebase, receiver: ts.Node, name: string)
  * The project's classes are taken to have no subclasses outside it. But any caller may implement an interface, unless
  * the code is a program's entry.
  */
-export function methodsFor(code: Codebase, receiver: ts.Node, name: string, entry: ts.SourceFile): ts.Node[] | undefined {
+export function methodsFor(
+  code: Codebase,
+  receiver: ts.Node,
+  name: string,
+  entry: ts.SourceFile,
+): ts.Node[] | undefined {
   const declarations = declarationsFor(code, receiver, name);
-  if (declarations.some((each) => each.getSourceFile().isDeclarationFile || hasModifier(each, ts.ModifierFlags.Ambient))) return undefined;
+  if (
+    declarations.some((each) => each.getSourceFile().isDeclarationFile || hasModifier(each, ts.ModifierFlags.Ambient))
+  )
+    return undefined;
   const isOpen = declarations.length === 0 || !declarations.every(isImplementation);
   if (isOpen && !code.exportsNothing(entry)) return undefined;
   const values = definitionsFor(code, receiver, name).map((definition) => initialValues(code, definition));
@@ -79,7 +95,11 @@ export function hasGetters(code: Codebase, node: ts.Node, isDeep: boolean): bool
     const isGetter = (each: ts.Node): boolean => ts.isGetAccessor(each) && ts.isObjectLiteralExpression(each.parent);
     if (own.some(({ name }) => code.definitionsOf(name).some(isGetter) || (isDeep && name === 'toJSON'))) return true;
     if (!isDeep) continue;
-    const inner = [...own.map((each) => code.checker.getTypeOfSymbol(each)), type.getNumberIndexType(), type.getStringIndexType()];
+    const inner = [
+      ...own.map((each) => code.checker.getTypeOfSymbol(each)),
+      type.getNumberIndexType(),
+      type.getStringIndexType(),
+    ];
     for (const each of inner) for (const one of each ? alternatives(code, each) : []) seen.add(one);
   }
   return false;

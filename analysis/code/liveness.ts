@@ -9,10 +9,14 @@ function overwrites(code: Codebase, node: ts.Node, symbol: ts.Symbol): boolean {
   if (ts.isVariableStatement(node)) return overwrites(code, node.declarationList, symbol);
   if (ts.isVariableDeclarationList(node)) {
     const isFresh = (node.flags & ts.NodeFlags.BlockScoped) !== 0;
-    return node.declarations.some(({ name, initializer }) => (initializer ?? isFresh) && code.symbolOf(name) === symbol);
+    return node.declarations.some(
+      ({ name, initializer }) => (initializer ?? isFresh) && code.symbolOf(name) === symbol,
+    );
   }
   if (!ts.isExpression(node)) return false;
-  return operandsOf(node, ts.SyntaxKind.CommaToken).some((each) => isPlainAssignment(each) && code.variableOf(each.left) === symbol);
+  return operandsOf(node, ts.SyntaxKind.CommaToken).some(
+    (each) => isPlainAssignment(each) && code.variableOf(each.left) === symbol,
+  );
 }
 
 /** Whether every way from the loop to the read passes an assignment. */
@@ -28,7 +32,13 @@ function isShielded(code: Codebase, read: ts.Node, symbol: ts.Symbol, loop: ts.N
     }
     if (isAfterLoop) return false;
     if (contains(parent, loop)) continue;
-    if (ts.isForStatement(parent) && parent.initializer && node !== parent.initializer && overwrites(code, parent.initializer, symbol)) return true;
+    if (
+      ts.isForStatement(parent) &&
+      parent.initializer &&
+      node !== parent.initializer &&
+      overwrites(code, parent.initializer, symbol)
+    )
+      return true;
     if ((ts.isForOfStatement(parent) || ts.isForInStatement(parent)) && node === parent.statement) {
       const { initializer } = parent;
       const name = ts.isVariableDeclarationList(initializer) ? initializer.declarations[0]?.name : initializer;

@@ -84,7 +84,8 @@ class Prover {
     if (claim === 'whole' && sortOf(code, node) === 'bigint') return true;
     if (ts.isConditionalExpression(node)) return this.all([node.whenTrue, node.whenFalse]);
     if (ts.isBinaryExpression(node)) return this.operation(node);
-    if (isIncrement(node)) return (claim === 'whole' || node.operator === Kind.PlusPlusToken) && this.holds(node.operand);
+    if (isIncrement(node))
+      return (claim === 'whole' || node.operator === Kind.PlusPlusToken) && this.holds(node.operand);
     if (ts.isPrefixUnaryExpression(node)) {
       return claim === 'whole' && (node.operator === Kind.TildeToken || this.holds(node.operand));
     }
@@ -115,7 +116,8 @@ class Prover {
     const name = node.name.text;
     if (!declaration) return name === 'length' || this.unseen;
     if (code.isBuiltIn(declaration)) return SIZES.includes(name);
-    if (!code.exportsNothing(node.getSourceFile()) || declaration.getSourceFile() !== node.getSourceFile()) return this.unseen;
+    if (!code.exportsNothing(node.getSourceFile()) || declaration.getSourceFile() !== node.getSourceFile())
+      return this.unseen;
     if (!ts.isClassElement(declaration) && !ts.isParameter(declaration)) return this.unseen;
     return code.definitionsOf(name).every((each) => !ts.isAccessor(each) && this.all(initialValues(code, each)));
   }
@@ -157,9 +159,11 @@ export function isNatural(code: Codebase, expression: ts.Expression): boolean {
 
 /** Whether the code shows a way for the value to be infinite, NaN or past the safe integers. */
 export function mayBeUnbounded(code: Codebase, expression: ts.Expression): boolean {
-  const defaults = code.variableOf(expression)?.declarations?.flatMap((each) =>
-    (ts.isParameter(each) || ts.isBindingElement(each)) && each.initializer ? [each.initializer] : [],
-  );
+  const defaults = code
+    .variableOf(expression)
+    ?.declarations?.flatMap((each) =>
+      (ts.isParameter(each) || ts.isBindingElement(each)) && each.initializer ? [each.initializer] : [],
+    );
   return originsOf(code, [expression, ...(defaults ?? [])]).some((origin) => {
     if (!ts.isExpression(origin) || sortOf(code, origin) === 'bigint') return false;
     return origin.getText() === 'undefined' || !(Math.abs(constantOf(code, origin) ?? 0) <= Number.MAX_SAFE_INTEGER);

@@ -28,7 +28,8 @@ export function callsOf(code: Codebase, fn: ts.Node): (ts.CallExpression | ts.Ne
     uses = code.accessesOf(fn.name.getText(), file);
   } else {
     const named = ts.isConstructorDeclaration(fn) || isInlineFunction(fn) ? wrapped(fn).parent : fn;
-    const isDeclared = ts.isFunctionDeclaration(named) || ts.isVariableDeclaration(named) || ts.isClassDeclaration(named);
+    const isDeclared =
+      ts.isFunctionDeclaration(named) || ts.isVariableDeclaration(named) || ts.isClassDeclaration(named);
     const symbol = isDeclared && named.name && code.symbolOf(named.name);
     if (!symbol || code.isExported(symbol) || (ts.isFunctionExpression(fn) && fn.name)) return undefined;
     uses = code.referencesTo(symbol);
@@ -55,7 +56,8 @@ export function assignedValue(target: ts.Node): ts.Expression | undefined {
 
 /** What a declaration starts its variable or field with. Undefined where that cannot be seen. */
 export function initialValues(code: Codebase, declaration: ts.Node): ts.Node[] | undefined {
-  if (declaration.getSourceFile().isDeclarationFile || hasModifier(declaration, ts.ModifierFlags.Ambient)) return undefined;
+  if (declaration.getSourceFile().isDeclarationFile || hasModifier(declaration, ts.ModifierFlags.Ambient))
+    return undefined;
   if (ts.isParameter(declaration)) return argumentsFor(code, declaration);
   if (ts.isFunctionLike(declaration)) return isFunctionWithBody(declaration) ? [declaration] : [];
   if (ts.isClassLike(declaration)) return [declaration];
@@ -85,7 +87,8 @@ export function valuesOf(code: Codebase, symbol: ts.Symbol): ts.Node[] | undefin
 /** The functions whose result a call gives, where the callee is a plain name. */
 function resultsOf(code: Codebase, call: ts.CallExpression, seen: Set<ts.Node>): ts.Node[] | undefined {
   const callees = originsOf(code, [call.expression], new Set(seen));
-  const isPlain = (fn: ts.FunctionLikeDeclaration): boolean => !fn.asteriskToken && !hasModifier(fn, ts.ModifierFlags.Async);
+  const isPlain = (fn: ts.FunctionLikeDeclaration): boolean =>
+    !fn.asteriskToken && !hasModifier(fn, ts.ModifierFlags.Async);
   if (callees.length === 0 || !callees.every(isFunctionWithBody) || !callees.every(isPlain)) return undefined;
   return callees.flatMap(({ body }) => returnedExpressions(body));
 }
@@ -103,7 +106,11 @@ export function moduleMember(code: Codebase, node: ts.Node): ts.Symbol | undefin
   if (!ts.isPropertyAccessExpression(node)) return undefined;
   const left = bare(node.expression);
   const holder = ts.isIdentifier(left) ? code.symbolOf(left) : moduleMember(code, left);
-  if (!holder || !(holder.flags & ts.SymbolFlags.ValueModule) || holder.flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Function)) {
+  if (
+    !holder ||
+    !(holder.flags & ts.SymbolFlags.ValueModule) ||
+    holder.flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Function)
+  ) {
     return undefined;
   }
   return code.symbolOf(node.name);

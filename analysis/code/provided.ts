@@ -3,20 +3,25 @@ import ts from 'typescript';
 import type { Codebase } from './codebase';
 import { globalName } from './origins';
 
-const NODE_MODULE = /^(?:node:(.+)|(assert|buffer|child_process|crypto|fs|https?|net|os|path|perf_hooks|process|util|zlib)(?:\/.*)?)$/;
+const NODE_MODULE =
+  /^(?:node:(.+)|(assert|buffer|child_process|crypto|fs|https?|net|os|path|perf_hooks|process|util|zlib)(?:\/.*)?)$/;
 
 /** Exports that are globals too. */
 const SAME_AS_GLOBAL = /^(buffer|perf_hooks|util)\.(?=Buffer|performance|Text)/;
 
 /** The specifier in `require('…')`. */
 export function requiredName(node: ts.Node | undefined): string | undefined {
-  if (!node || !ts.isCallExpression(node) || !ts.isIdentifier(node.expression) || node.expression.text !== 'require') return undefined;
+  if (!node || !ts.isCallExpression(node) || !ts.isIdentifier(node.expression) || node.expression.text !== 'require')
+    return undefined;
   const [name] = node.arguments;
   return name && ts.isStringLiteralLike(name) ? name.text : undefined;
 }
 
 /** The module that a name is imported from, and the export that it stands for unless it is the whole module. */
-export function importOf(code: Codebase, name: ts.Identifier): { module: string; member: string | undefined } | undefined {
+export function importOf(
+  code: Codebase,
+  name: ts.Identifier,
+): { module: string; member: string | undefined } | undefined {
   const [declaration] = code.checker.getSymbolAtLocation(name)?.declarations ?? [];
   if (!declaration) return undefined;
   const isNamed = ts.isImportSpecifier(declaration) || ts.isBindingElement(declaration);

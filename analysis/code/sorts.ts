@@ -62,7 +62,8 @@ function sortOfOne(code: Codebase, type: ts.Type): Sort {
   if (type.flags & Flags.StringLike) return 'string';
   if (type.flags & Flags.BooleanLike) return 'boolean';
   if (type.flags & Flags.ESSymbolLike) return 'primitive';
-  if (type.isIntersection()) return type.types.map((each) => sortOfOne(code, each)).find((sort) => sort !== 'object') ?? 'object';
+  if (type.isIntersection())
+    return type.types.map((each) => sortOfOne(code, each)).find((sort) => sort !== 'object') ?? 'object';
   if (!(type.flags & Flags.Object)) return 'unknown';
   if (code.checker.isTupleType(type)) return 'array';
   const name = builtInName(code, type) ?? '';

@@ -167,7 +167,10 @@ export function returnedExpressions(body: ts.ConciseBody): ts.Expression[] {
 export function jumpTarget(jump: ts.BreakOrContinueStatement): ts.Node | undefined {
   const { label } = jump;
   if (!label) {
-    return ts.findAncestor(jump, (node) => isLoopStatement(node) || (ts.isBreakStatement(jump) && ts.isSwitchStatement(node)));
+    return ts.findAncestor(
+      jump,
+      (node) => isLoopStatement(node) || (ts.isBreakStatement(jump) && ts.isSwitchStatement(node)),
+    );
   }
   let target = ts.findAncestor(jump, (node) => ts.isLabeledStatement(node) && node.label.text === label.text);
   while (target && ts.isLabeledStatement(target)) target = target.statement;
@@ -202,8 +205,16 @@ export function isValueReference(node: ts.Node): node is ts.Identifier {
 /** Whether it declares a `var`, which is one variable for all iterations of a loop. */
 export function isVar(declaration: ts.Node): boolean {
   const isVariable = ts.isVariableDeclaration(declaration) || ts.isBindingElement(declaration);
-  const holder = ts.findAncestor(declaration, (node) => ts.isVariableDeclarationList(node) || ts.isCatchClause(node) || ts.isParameter(node));
-  return isVariable && holder !== undefined && ts.isVariableDeclarationList(holder) && !(holder.flags & ts.NodeFlags.BlockScoped);
+  const holder = ts.findAncestor(
+    declaration,
+    (node) => ts.isVariableDeclarationList(node) || ts.isCatchClause(node) || ts.isParameter(node),
+  );
+  return (
+    isVariable &&
+    holder !== undefined &&
+    ts.isVariableDeclarationList(holder) &&
+    !(holder.flags & ts.NodeFlags.BlockScoped)
+  );
 }
 
 /** Whether the expression is a name, `this`, or members of one, with nothing computed but by names and literals. */
@@ -217,7 +228,8 @@ export function namesPlace(expression: ts.Expression): boolean {
 
 /** Each `this` in the code that means what it means around the code. */
 export function thisUses(root: ts.Node): ts.Node[] {
-  const keepsThis = (node: ts.Node): boolean => (!ts.isFunctionLike(node) || ts.isArrowFunction(node)) && !ts.isClassLike(node);
+  const keepsThis = (node: ts.Node): boolean =>
+    (!ts.isFunctionLike(node) || ts.isArrowFunction(node)) && !ts.isClassLike(node);
   return descendants(root, keepsThis).filter((node) => node.kind === Kind.ThisKeyword);
 }
 

@@ -25,9 +25,12 @@ export class Aliases {
     private readonly source: ts.Expression | undefined,
     { escaped, accesses }: Log,
   ) {
-    const placesIn = (refs: Parameters<typeof reachable>[0]): Place[] => reachable(refs).filter((ref) => ref.kind === 'place');
+    const placesIn = (refs: Parameters<typeof reachable>[0]): Place[] =>
+      reachable(refs).filter((ref) => ref.kind === 'place');
     this.leaked = new Set(placesIn(escaped).map(({ root }) => root));
-    this.adopting = new Set(accesses.filter(({ stored }) => placesIn(stored).length > 0).map(({ place }) => place.root));
+    this.adopting = new Set(
+      accesses.filter(({ stored }) => placesIn(stored).length > 0).map(({ place }) => place.root),
+    );
   }
 
   areDistinct(first: Place, second: Place): boolean {
@@ -41,11 +44,16 @@ export class Aliases {
   /** Whether no code outside the loop's function can see the place until that function hands it over. */
   isPrivate(place: Place): boolean {
     const declaration = typeof place.root === 'string' ? undefined : place.root.valueDeclaration;
-    return declaration !== undefined && ownerOf(declaration) === ownerOf(this.loop) && this.owns(place.root, depthOf(place), undefined);
+    return (
+      declaration !== undefined &&
+      ownerOf(declaration) === ownerOf(this.loop) &&
+      this.owns(place.root, depthOf(place), undefined)
+    );
   }
 
   private owns(root: Root, depth: number, stranger: Root | undefined): boolean {
-    if (root === 'source') return depth === 0 && this.source !== undefined && isAllocation(this.code, bare(this.source));
+    if (root === 'source')
+      return depth === 0 && this.source !== undefined && isAllocation(this.code, bare(this.source));
     // The loop may have run before, and left its stores behind.
     if (typeof root === 'string' || this.leaked.has(root) || (depth > 0 && this.adopting.has(root))) return false;
     return new Ownership(this.code, this.loop, stranger).owns(root, depth);
@@ -55,16 +63,27 @@ export class Aliases {
     if (place.root === other.root) return false;
     if (this.isNewerThan(place, other)) return true;
     const { root } = place;
-    const feedsSource = other.root === 'source' && typeof root !== 'string' && this.code.referencesTo(root).some((use) => this.source && contains(this.source, use));
+    const feedsSource =
+      other.root === 'source' &&
+      typeof root !== 'string' &&
+      this.code.referencesTo(root).some((use) => this.source && contains(this.source, use));
     return !feedsSource && this.owns(root, depthOf(place), other.root);
   }
 
   /** What a function makes is none of its arguments. */
   private isNewerThan({ root, steps }: Place, other: Place): boolean {
     const { code } = this;
-    if (typeof root === 'string' || typeof other.root === 'string' || steps.length + other.steps.length > 0) return false;
+    if (typeof root === 'string' || typeof other.root === 'string' || steps.length + other.steps.length > 0)
+      return false;
     const [own, given] = [root.valueDeclaration, other.root.valueDeclaration];
-    if (!own || !given || !ts.isVariableDeclaration(own) || !ts.isParameter(given) || code.writesTo(other.root).length > 0) return false;
+    if (
+      !own ||
+      !given ||
+      !ts.isVariableDeclaration(own) ||
+      !ts.isParameter(given) ||
+      code.writesTo(other.root).length > 0
+    )
+      return false;
     const values = contains(given.parent, own) ? valuesOf(code, root) : undefined;
     return values?.every((value) => ts.isExpression(value) && isAllocation(code, bare(value))) ?? false;
   }
@@ -73,9 +92,11 @@ export class Aliases {
   private valuesOfField(name: string): ts.Node[] | undefined {
     const { code } = this;
     const definitions = code.definitionsOf(name);
-    const isHidden = (each: ts.Node): boolean => name.startsWith('#') || hasModifier(each, ts.ModifierFlags.Private | ts.ModifierFlags.Readonly);
+    const isHidden = (each: ts.Node): boolean =>
+      name.startsWith('#') || hasModifier(each, ts.ModifierFlags.Private | ts.ModifierFlags.Readonly);
     const declared = definitions.filter((each) => ts.isClassElement(each) || ts.isParameter(each));
-    const isClosed = declared.length > 0 && (declared.every(isHidden) || code.exportsNothing(this.loop.getSourceFile()));
+    const isClosed =
+      declared.length > 0 && (declared.every(isHidden) || code.exportsNothing(this.loop.getSourceFile()));
     const values = definitions.map((each) => initialValues(code, each));
     return isClosed && values.every((each) => each !== undefined) ? values.flat() : undefined;
   }

@@ -22,7 +22,9 @@ function typeOfThis(code: Codebase, site: ts.Node): ts.Type | undefined {
   const owner = thisOwnerOf(site);
   const symbol = owner.parent && ts.isClassLike(owner.parent) ? code.typeOf(owner.parent).getSymbol() : undefined;
   if (!symbol) return code.checker.getAnyType();
-  return hasModifier(owner, ts.ModifierFlags.Static) ? code.checker.getTypeOfSymbol(symbol) : code.checker.getDeclaredTypeOfSymbol(symbol);
+  return hasModifier(owner, ts.ModifierFlags.Static)
+    ? code.checker.getTypeOfSymbol(symbol)
+    : code.checker.getDeclaredTypeOfSymbol(symbol);
 }
 
 /** The field's type, if it is plain data that the code at `site` may read. */
@@ -54,6 +56,7 @@ export function nameOf(code: Codebase, { root, steps }: Place, site: ts.Node): s
 
 /** Without repeats, and without names that lie within another. */
 export function outermost(names: readonly string[]): string[] {
-  const isWithin = (name: string, other: string): boolean => name.startsWith(`${other}.`) || name.startsWith(`${other}?.`);
+  const isWithin = (name: string, other: string): boolean =>
+    name.startsWith(`${other}.`) || name.startsWith(`${other}?.`);
   return [...new Set(names)].filter((name) => !names.some((other) => isWithin(name, other)));
 }

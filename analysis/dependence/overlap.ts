@@ -25,7 +25,8 @@ const PERHAPS: Equations = { pairs: [], isComplete: false };
 
 function equate(first: Step, second: Step): Equations | undefined {
   if (first.kind === 'field' && second.kind === 'field') return first.name === second.name ? ALWAYS : undefined;
-  if (first.kind === 'index' && second.kind === 'index') return first.at && second.at ? { pairs: [[first.at, second.at]], isComplete: true } : PERHAPS;
+  if (first.kind === 'index' && second.kind === 'index')
+    return first.at && second.at ? { pairs: [[first.at, second.at]], isComplete: true } : PERHAPS;
   return [first, second].every(({ kind }) => kind === 'field' || kind === 'index') ? undefined : PERHAPS;
 }
 
@@ -48,25 +49,34 @@ function equatePaths({ place: first }: Access, { place: second }: Access): Equat
 }
 
 function elementSort(code: Codebase, { holder, sort }: Access): Sort {
-  const element = sort === 'array' && sortOf(code, holder) === 'array' ? code.typeOf(holder).getNumberIndexType() : undefined;
+  const element =
+    sort === 'array' && sortOf(code, holder) === 'array' ? code.typeOf(holder).getNumberIndexType() : undefined;
   return element ? sortOfType(code, element) : 'unknown';
 }
 
 function typesDiffer(code: Codebase, first: Access, second: Access): boolean {
   const isVague = ({ sort, key }: Access): boolean =>
-    sort === 'unknown' || (sort === 'object' && (key.kind === 'index' || (key.kind === 'field' && key.name === 'length')));
+    sort === 'unknown' ||
+    (sort === 'object' && (key.kind === 'index' || (key.kind === 'field' && key.name === 'length')));
   if (first.sort !== second.sort) return !isVague(first) && !isVague(second);
   const [one, other] = [elementSort(code, first), elementSort(code, second)];
   if (one === other || one === 'unknown' || other === 'unknown') return false;
-  const catchAll: Sort | undefined = isPrimitive(one) !== isPrimitive(other) ? undefined : isPrimitive(one) ? 'primitive' : 'object';
+  const catchAll: Sort | undefined =
+    isPrimitive(one) !== isPrimitive(other) ? undefined : isPrimitive(one) ? 'primitive' : 'object';
   return one !== catchAll && other !== catchAll;
 }
 
 /** Whether the equations are about counters and constants alone, so that a solution is a real one. */
 function isDecided({ pairs, isComplete }: Equations, { trips }: Effects): boolean {
   const isCounter = (name: string): boolean => name === ITERATION || trips.has(name);
-  const isPlain = (term: string): boolean => !factorsOf(term).some(varies) || (factorsOf(term).length === 1 && isCounter(term));
-  return isComplete && pairs.every(([one, other]) => [...one.keys(), ...other.keys()].every(isPlain) && atomsOf(minus(one, other)).every(varies));
+  const isPlain = (term: string): boolean =>
+    !factorsOf(term).some(varies) || (factorsOf(term).length === 1 && isCounter(term));
+  return (
+    isComplete &&
+    pairs.every(
+      ([one, other]) => [...one.keys(), ...other.keys()].every(isPlain) && atomsOf(minus(one, other)).every(varies),
+    )
+  );
 }
 
 function staysWithin(write: Access, length: Polynomial | undefined, { space }: Effects): boolean {
@@ -78,7 +88,11 @@ export function overlapOf(code: Codebase, effects: Effects, write: Access, other
   const readsLength = other.key.kind === 'field' && other.key.name === 'length';
   if (readsLength && other.sort === 'typed') return 'none';
   const mayGrow = readsLength && write.key.kind === 'index' && write.sort !== 'typed' && !other.isWrite;
-  const keys = mayGrow ? (staysWithin(write, other.number, effects) ? undefined : ALWAYS) : equate(write.key, other.key);
+  const keys = mayGrow
+    ? staysWithin(write, other.number, effects)
+      ? undefined
+      : ALWAYS
+    : equate(write.key, other.key);
   if (!keys) return 'none';
 
   // A fold's writes are put off, so it must not meet the body even within one iteration.
@@ -92,13 +106,15 @@ export function overlapOf(code: Codebase, effects: Effects, write: Access, other
     );
   const paths = equatePaths(write, other);
   const whole = paths && both(paths, keys);
-  if (whole && solvable(whole, isPutOff)) return mayGrow ? 'growth' : isDecided(whole, effects) ? 'certain' : 'possible';
+  if (whole && solvable(whole, isPutOff))
+    return mayGrow ? 'growth' : isDecided(whole, effects) ? 'certain' : 'possible';
 
   const isOneObject = write.place.path === other.place.path && write.place.steps.every(isSteadyStep);
   if (isOneObject || typesDiffer(code, write, other)) return 'none';
   // Typed arrays may be views of one buffer at different offsets, so their subscripts say nothing.
   const mayBeView = ({ sort }: Access): boolean => sort === 'typed' || sort === 'unknown';
-  if (mayBeView(write) && mayBeView(other) && write.key.kind !== 'field' && other.key.kind !== 'field') return 'if-aliased';
+  if (mayBeView(write) && mayBeView(other) && write.key.kind !== 'field' && other.key.kind !== 'field')
+    return 'if-aliased';
   // An object that is stored by one way may be loaded by the other, and the walk did not follow that.
   const hidesObject = !paths && reachable(write.stored).some(({ kind }) => kind === 'place');
   return solvable(keys, isPutOff || hidesObject) ? 'if-aliased' : 'none';

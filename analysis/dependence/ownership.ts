@@ -46,18 +46,26 @@ export function isAllocation(code: Codebase, node: ts.Node): boolean {
   if (!ts.isCallOrNewExpression(node)) return false;
   const name = globalName(code, node.expression) ?? '';
   const [first] = node.arguments ?? [];
-  if (TYPED_ARRAY.test(name)) return !first || ['number', 'array', 'typed'].includes(sortOf(code, first)) || /\.length$|[*+]/.test(first.getText());
-  if (/^(Array|Map|Set|Array\.(from|of)|Buffer\.alloc|Object\.(keys|values|entries)|\w+Array\.(from|of))$/.test(name)) return true;
+  if (TYPED_ARRAY.test(name))
+    return (
+      !first || ['number', 'array', 'typed'].includes(sortOf(code, first)) || /\.length$|[*+]/.test(first.getText())
+    );
+  if (/^(Array|Map|Set|Array\.(from|of)|Buffer\.alloc|Object\.(keys|values|entries)|\w+Array\.(from|of))$/.test(name))
+    return true;
   if (ts.isNewExpression(node)) return originsOf(code, [node.expression]).every(keepsToItself);
   const call = methodCall(node);
   if (!call || !['array', 'typed', 'string'].includes(sortOf(code, call.receiver))) return false;
   if (/^(fill|sort|reverse)$/.test(call.name)) return isAllocation(code, bare(call.receiver));
-  return COPIES.test(call.name) && (sortOf(code, call.receiver) !== 'typed' || (builtInClass(code, call.receiver) ?? 'Buffer') !== 'Buffer');
+  return (
+    COPIES.test(call.name) &&
+    (sortOf(code, call.receiver) !== 'typed' || (builtInClass(code, call.receiver) ?? 'Buffer') !== 'Buffer')
+  );
 }
 
 /** Whether a class builds an instance without handing it to anything. */
 function keepsToItself(made: ts.Node): boolean {
-  if (!ts.isClassLike(made) || made.heritageClauses?.some(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)) return false;
+  if (!ts.isClassLike(made) || made.heritageClauses?.some(({ token }) => token === ts.SyntaxKind.ExtendsKeyword))
+    return false;
   const building = made.members.filter((each) => ts.isConstructorDeclaration(each) || ts.isPropertyDeclaration(each));
   const leaks = (node: ts.Node): boolean =>
     (ts.isReturnStatement(node) && node.expression !== undefined) ||
@@ -81,7 +89,8 @@ export class Ownership {
     const declaration = symbol.valueDeclaration;
     const comesLater = (use: ts.Node): boolean => {
       const repeats = ts.findAncestor(this.loop.parent, isLoopStatement);
-      const isLocal = declaration !== undefined && [declaration, use].every((node) => ownerOf(node) === ownerOf(this.loop));
+      const isLocal =
+        declaration !== undefined && [declaration, use].every((node) => ownerOf(node) === ownerOf(this.loop));
       return isLocal && use.pos >= this.loop.end && (!repeats || contains(repeats.statement, declaration));
     };
     return this.holdsOwn(symbol, depth, (use) => contains(this.loop, use) || comesLater(use));
@@ -91,24 +100,38 @@ export class Ownership {
     const { code } = this;
     const isVariable = symbol.valueDeclaration !== undefined && ts.isVariableDeclaration(symbol.valueDeclaration);
     const values = isVariable && !code.isExported(symbol) ? valuesOf(code, symbol) : undefined;
-    if (!values?.every((value) => ts.isExpressionStatement(value.parent.parent) || ts.isVariableDeclaration(value.parent))) return false;
-    return values.every((value) => this.isFresh(value, depth)) && code.referencesTo(symbol).every((use) => isExempt(use) || this.isHarmless(use, depth));
+    if (
+      !values?.every((value) => ts.isExpressionStatement(value.parent.parent) || ts.isVariableDeclaration(value.parent))
+    )
+      return false;
+    return (
+      values.every((value) => this.isFresh(value, depth)) &&
+      code.referencesTo(symbol).every((use) => isExempt(use) || this.isHarmless(use, depth))
+    );
   }
 
   private areFresh(nodes: readonly ts.Node[], depth: number): boolean {
-    return depth < 0 || nodes.every((node) => (ts.isSpreadElement(node) ? holdsPrimitives(this.code, node.expression) : this.isFresh(node, depth)));
+    return (
+      depth < 0 ||
+      nodes.every((node) =>
+        ts.isSpreadElement(node) ? holdsPrimitives(this.code, node.expression) : this.isFresh(node, depth),
+      )
+    );
   }
 
   private givesFresh(callee: ts.Node, depth: number): boolean {
     const functions = originsOf(this.code, [callee]);
-    return functions.every((fn) => isFunctionWithBody(fn) && !fn.asteriskToken && this.areFresh(returnedExpressions(fn.body), depth));
+    return functions.every(
+      (fn) => isFunctionWithBody(fn) && !fn.asteriskToken && this.areFresh(returnedExpressions(fn.body), depth),
+    );
   }
 
   private isFresh(given: ts.Node, depth: number): boolean {
     const { code } = this;
     if (!ts.isExpression(given) || ++this.steps > LONGEST_SEARCH) return false;
     const node = bare(given);
-    if (isPrimitive(sortOf(code, node)) || ['null', 'undefined'].includes(node.getWidth() < 10 ? node.getText() : '')) return true;
+    if (isPrimitive(sortOf(code, node)) || ['null', 'undefined'].includes(node.getWidth() < 10 ? node.getText() : ''))
+      return true;
     if (ts.isConditionalExpression(node)) return this.areFresh([node.whenTrue, node.whenFalse], depth);
     if (ts.isIdentifier(node)) return this.isHandedOver(node, depth);
     if (isAllocation(code, node)) return depth === 0 || holdsPrimitives(code, node) || this.holdsFresh(node, depth);
@@ -119,17 +142,27 @@ export class Ownership {
     const { code } = this;
     if (ts.isArrayLiteralExpression(node)) return this.areFresh(node.elements, depth - 1);
     if (ts.isObjectLiteralExpression(node)) {
-      return node.properties.every((each) => this.isFresh(ts.isPropertyAssignment(each) ? each.initializer : ts.isShorthandPropertyAssignment(each) ? each.name : each, depth - 1));
+      return node.properties.every((each) =>
+        this.isFresh(
+          ts.isPropertyAssignment(each) ? each.initializer : ts.isShorthandPropertyAssignment(each) ? each.name : each,
+          depth - 1,
+        ),
+      );
     }
     const args = (node as ts.CallExpression | ts.NewExpression).arguments ?? [];
     const name = globalName(code, (node as ts.CallExpression).expression);
     const call = methodCall(node);
     if (name === 'Array.from') return args.length === 2 && this.givesFresh(args[1], depth - 1);
-    if (name !== undefined) return /^(Array|Map|Set)$/.test(name) && args.every((each) => isPrimitive(sortOf(code, each)));
+    if (name !== undefined)
+      return /^(Array|Map|Set)$/.test(name) && args.every((each) => isPrimitive(sortOf(code, each)));
     if (call?.name === 'map') return call.args.length === 1 && this.givesFresh(call.args[0], depth - 1);
-    if (call) return call.name === 'fill' && isPrimitive(sortOf(code, call.args[0] ?? node)) && this.isFresh(call.receiver, depth);
+    if (call)
+      return (
+        call.name === 'fill' && isPrimitive(sortOf(code, call.args[0] ?? node)) && this.isFresh(call.receiver, depth)
+      );
     const isPlain = (property: ts.Symbol): boolean =>
-      (property.flags & ts.SymbolFlags.Method) !== 0 || isPrimitive(sortOfType(code, code.checker.getTypeOfSymbol(property)));
+      (property.flags & ts.SymbolFlags.Method) !== 0 ||
+      isPrimitive(sortOfType(code, code.checker.getTypeOfSymbol(property)));
     return code.typeOf(node).getProperties().every(isPlain);
   }
 
@@ -138,7 +171,8 @@ export class Ownership {
     const symbol = this.code.symbolOf(use);
     const declaration = symbol?.valueDeclaration;
     if (!symbol || !declaration || symbol === this.stranger || ownerOf(declaration) !== ownerOf(use)) return false;
-    const isReturned = (node: ts.Node): boolean => ts.isReturnStatement(wrapped(node).parent) && ownerOf(node) === ownerOf(use);
+    const isReturned = (node: ts.Node): boolean =>
+      ts.isReturnStatement(wrapped(node).parent) && ownerOf(node) === ownerOf(use);
     const repeats = ts.findAncestor(use, isLoopStatement);
     if (!isReturned(use) && repeats && !contains(repeats.statement, declaration)) return false;
     return this.holdsOwn(symbol, depth, (each) => each === use || (isReturned(use) && isReturned(each)));
@@ -148,7 +182,8 @@ export class Ownership {
     if (!name || depth < 0) return true;
     if (!ts.isIdentifier(name)) return depth === 0;
     const symbol = this.code.symbolOf(name);
-    if (!symbol || symbol === this.stranger || (!ts.isParameter(name.parent) && this.code.isExported(symbol))) return false;
+    if (!symbol || symbol === this.stranger || (!ts.isParameter(name.parent) && this.code.isExported(symbol)))
+      return false;
     if ((this.assumed.get(symbol) ?? -1) >= depth) return true;
     this.assumed.set(symbol, depth);
     return this.code.referencesTo(symbol).every((use) => this.isHarmless(use, depth));
@@ -161,27 +196,35 @@ export class Ownership {
     if (!['array', 'typed', 'map', 'set'].includes(sortOf(code, member.expression))) return false;
     if (KEEPS_NOTHING.test(name)) return true;
     if (name === 'push' || name === 'unshift') return this.areFresh(args, depth - 1);
-    if (name === 'fill') return (depth === 0 || isPrimitive(sortOf(code, args[0] ?? call))) && this.isHarmless(call, depth);
+    if (name === 'fill')
+      return (depth === 0 || isPrimitive(sortOf(code, args[0] ?? call))) && this.isHarmless(call, depth);
     if (GIVES_ITSELF.test(name)) return depth === 0 && this.isHarmless(call, depth);
     if (GIVES_ELEMENTS.test(name)) return depth === 0 && builtInClass(code, member.expression) !== 'Buffer';
     const callback = args[0] && bare(args[0]);
     if (!VISITS.test(name) || !callback || !isInlineFunction(callback)) return false;
     const { parameters } = callback;
     if (parameters.length > (name === 'reduce' ? 3 : 2) || parameters.some((each) => each.dotDotDotToken)) return false;
-    return depth === 0 || (/^(forEach|map|some|every)$/.test(name) && this.isHarmlessAlias(parameters.at(0)?.name, depth - 1));
+    return (
+      depth === 0 ||
+      (/^(forEach|map|some|every)$/.test(name) && this.isHarmlessAlias(parameters.at(0)?.name, depth - 1))
+    );
   }
 
   private isHarmlessArgument(node: ts.Node, call: ts.CallExpression | ts.NewExpression, depth: number): boolean {
     const { code } = this;
     const name = globalName(code, call.expression);
-    if (name !== undefined) return ONLY_READS.test(name) || (depth === 0 && COPIES_ARGUMENT.test(name) && sortOf(code, node) !== 'unknown');
+    if (name !== undefined)
+      return ONLY_READS.test(name) || (depth === 0 && COPIES_ARGUMENT.test(name) && sortOf(code, node) !== 'unknown');
     const method = methodCall(call);
     if (method?.name === 'set' && sortOf(code, method.receiver) === 'typed') return true;
     const position = call.arguments?.indexOf(node as ts.Expression) ?? -1;
     if (position < 0 || call.arguments?.some(ts.isSpreadElement)) return false;
     return originsOf(code, [call.expression]).every((fn) => {
-      const isPlain = isFunctionWithBody(fn) && !fn.parameters.some((each) => each.dotDotDotToken ?? each.name.getText() === 'this');
-      return isPlain && !/\barguments\b/.test(fn.getText()) && this.isHarmlessAlias(fn.parameters.at(position)?.name, depth);
+      const isPlain =
+        isFunctionWithBody(fn) && !fn.parameters.some((each) => each.dotDotDotToken ?? each.name.getText() === 'this');
+      return (
+        isPlain && !/\barguments\b/.test(fn.getText()) && this.isHarmlessAlias(fn.parameters.at(position)?.name, depth)
+      );
     });
   }
 
@@ -198,15 +241,27 @@ export class Ownership {
       if (ts.isPropertyAccessExpression(parent) && parent.name.text === 'buffer') return false;
       if (!isWritten(parent) || depth === 0) return this.isHarmless(parent, depth - 1);
       const value = assignedValue(parent);
-      return isPrimitive(sortOf(code, parent)) || (value !== undefined && this.isFresh(value, depth - 1) && ts.isExpressionStatement(value.parent.parent));
+      return (
+        isPrimitive(sortOf(code, parent)) ||
+        (value !== undefined && this.isFresh(value, depth - 1) && ts.isExpressionStatement(value.parent.parent))
+      );
     }
     if (ts.isVariableDeclaration(parent)) return this.isHarmlessAlias(parent.name, depth);
     if (ts.isCallOrNewExpression(parent)) return this.isHarmlessArgument(node, parent, depth);
     if (ts.isSpreadElement(parent) || ts.isSpreadAssignment(parent)) return depth === 0;
     if (ts.isForOfStatement(parent)) {
-      return depth === 0 || (ts.isVariableDeclarationList(parent.initializer) && this.isHarmlessAlias(parent.initializer.declarations[0].name, depth - 1));
+      return (
+        depth === 0 ||
+        (ts.isVariableDeclarationList(parent.initializer) &&
+          this.isHarmlessAlias(parent.initializer.declarations[0].name, depth - 1))
+      );
     }
     if (ts.isBinaryExpression(parent)) return /^[!=]==?$/.test(parent.operatorToken.getText());
-    return ts.isExpressionStatement(parent) || ts.isIfStatement(parent) || ts.isTemplateSpan(parent) || ts.isPrefixUnaryExpression(parent);
+    return (
+      ts.isExpressionStatement(parent) ||
+      ts.isIfStatement(parent) ||
+      ts.isTemplateSpan(parent) ||
+      ts.isPrefixUnaryExpression(parent)
+    );
   }
 }

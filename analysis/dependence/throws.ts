@@ -10,7 +10,10 @@ import type { Aliases } from './aliases';
 /** Whether the node is in a `try` block of its own function. */
 export function isInTry(node: ts.Node): boolean {
   const owner = ownerOf(node);
-  const found = ts.findAncestor(node, (each) => each === owner || (ts.isTryStatement(each) && contains(each.tryBlock, node)));
+  const found = ts.findAncestor(
+    node,
+    (each) => each === owner || (ts.isTryStatement(each) && contains(each.tryBlock, node)),
+  );
   return found !== owner;
 }
 
@@ -27,7 +30,9 @@ export function judgeThrows(code: Codebase, loop: ts.Node, log: Log, aliases: Al
   if (!thrower || !mayBeCaught(code, loop)) return [];
   const staysInFunction = !isInTry(loop) && !ts.isSourceFile(ownerOf(loop));
   const isLocal = (symbol: ts.Symbol): boolean =>
-    [symbol.valueDeclaration ?? loop.getSourceFile(), ...code.referencesTo(symbol)].every((node) => contains(loop, node) || (node.parent && ownerOf(node) === ownerOf(loop)));
+    [symbol.valueDeclaration ?? loop.getSourceFile(), ...code.referencesTo(symbol)].every(
+      (node) => contains(loop, node) || (node.parent && ownerOf(node) === ownerOf(loop)),
+    );
   const seen =
     log.accesses.find(({ isWrite, place }) => isWrite && !(staysInFunction && aliases.isPrivate(place))) ??
     log.variables.find(({ kind, fold, symbol }) => kind === 'write' && fold && !(staysInFunction && isLocal(symbol)));

@@ -15,13 +15,24 @@ export interface Variables {
   readonly lingering: ts.Symbol[];
 }
 
-function judgeOne(code: Codebase, symbol: ts.Symbol, uses: readonly VariableUse[], loop: ts.Node): Finding | 'temporary' | undefined {
+function judgeOne(
+  code: Codebase,
+  symbol: ts.Symbol,
+  uses: readonly VariableUse[],
+  loop: ts.Node,
+): Finding | 'temporary' | undefined {
   const write = uses.find(({ kind }) => kind === 'write');
   const name = quoted(symbol.name);
   if (!write) return undefined;
   const folded = uses.find(({ fold, kind }) => fold && kind === 'write');
   const exposed = uses.find(({ kind, fold }) => (folded ? fold !== folded.fold : kind === 'exposed'));
-  if (exposed) return { code: exposed.kind === 'write' ? 'last-value' : 'carried-variable', node: (folded ?? write).node, other: exposed.node, name };
+  if (exposed)
+    return {
+      code: exposed.kind === 'write' ? 'last-value' : 'carried-variable',
+      node: (folded ?? write).node,
+      other: exposed.node,
+      name,
+    };
   if (folded) return undefined;
   const elsewhere = uses.find(({ node }) => !contains(loop, node));
   if (elsewhere) return { code: 'shared-write', node: write.node, other: elsewhere.node, name };
@@ -34,13 +45,22 @@ export function judgeVariables(code: Codebase, log: readonly VariableUse[], { he
   const bySymbol = new Map<ts.Symbol, VariableUse[]>();
   for (const use of log) remembered(bySymbol, use.symbol, () => []).push(use);
   const counters = [...(header.kind === 'counted' ? [header.symbol] : []), ...followers.map(({ symbol }) => symbol)];
-  const result: Variables = { findings: [], temporaries: [], lingering: counters.filter((symbol) => readAfter(code, symbol, loop)) };
+  const result: Variables = {
+    findings: [],
+    temporaries: [],
+    lingering: counters.filter((symbol) => readAfter(code, symbol, loop)),
+  };
   for (const [symbol, uses] of bySymbol) {
     if (counters.includes(symbol)) {
       // Each iteration gets a variable of its own, which code outside the body would not see.
       const stray = uses.find(({ node, kind }) => kind === 'exposed' || !contains(loop, node));
       const moved = code.writesTo(symbol).find((write) => contains(loop, write)) ?? loop;
-      if (stray) result.findings.push({ code: contains(loop, stray.node) ? 'not-counted' : 'last-value', node: moved, other: stray.node });
+      if (stray)
+        result.findings.push({
+          code: contains(loop, stray.node) ? 'not-counted' : 'last-value',
+          node: moved,
+          other: stray.node,
+        });
       continue;
     }
     const outcome = judgeOne(code, symbol, uses, loop);

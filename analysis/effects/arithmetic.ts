@@ -64,7 +64,10 @@ export function extreme(walk: Walk, node: ts.Node, which: 'min' | 'max', operand
 
 /** A definition holds wherever its atom occurs, so it may not rest on the facts of one branch. */
 function isProvenEverywhere(walk: Walk, claim: Polynomial): boolean {
-  return implies(inequalitiesOf({ values: [claim], facts: [] }, { definitions: walk.definitions, gap: constant(1) }), claim);
+  return implies(
+    inequalitiesOf({ values: [claim], facts: [] }, { definitions: walk.definitions, gap: constant(1) }),
+    claim,
+  );
 }
 
 /** Subscripts are taken to stay below 2³¹, where shifts and `| 0` are exact. */
@@ -100,7 +103,10 @@ export function calculate(walk: Walk, node: ts.Node, operator: string, left: Kno
     case '%': {
       if (!left || !right || !isProvenEverywhere(walk, left)) return undefined;
       const result = resultOf(walk, node, operator, [left, right]);
-      return walk.define(result, [result, isProvenEverywhere(walk, right) ? plus(minus(right, result), -1) : undefined]);
+      return walk.define(result, [
+        result,
+        isProvenEverywhere(walk, right) ? plus(minus(right, result), -1) : undefined,
+      ]);
     }
     default:
       return undefined;

@@ -14,7 +14,17 @@ import { earlierClosure, getMember, itemsOf, keyOfMember, narrowed } from './mem
 import { fill, load } from './memory';
 import { assign, withFallback } from './patterns';
 import { execute, giveBack } from './statements';
-import { type Closure, type Global, type Operand, type Place, PRIMITIVE, type Ref, RefSet, union, type Value } from './values';
+import {
+  type Closure,
+  type Global,
+  type Operand,
+  type Place,
+  PRIMITIVE,
+  type Ref,
+  RefSet,
+  union,
+  type Value,
+} from './values';
 import type { Walk } from './walk';
 
 export interface Arguments {
@@ -55,7 +65,8 @@ function bindParameters(walk: Walk, fn: ts.SignatureDeclaration, args: Arguments
     let value = argumentFor(parameter, position, args);
     const passed = (frame.passed[position] ??= new RefSet(walk.passes)).read();
     if (frame.isRecursive) value = { refs: [...(value?.refs ?? []), ...passed] };
-    const isDefined = value?.number && (constantValue(value.number) !== undefined || atomsOf(value.number).some(varies));
+    const isDefined =
+      value?.number && (constantValue(value.number) !== undefined || atomsOf(value.number).some(varies));
     if (dotDotDotToken) value = { refs: [fill(walk, walk.fresh(parameter, 'array'), value?.refs ?? [])] };
     else if (!value) value = initializer ? evaluate(walk, initializer) : PRIMITIVE;
     else if (!isDefined) value = withFallback(walk, value, initializer);
@@ -75,14 +86,23 @@ function recur(walk: Walk, frame: Frame, fn: ts.SignatureDeclaration, self: Valu
 
 function resultOf(walk: Walk, frame: Frame, fn: ts.FunctionLikeDeclaration, node: ts.Node): Value {
   const refs = frame.result.read();
-  if (!fn.asteriskToken) return { refs, number: frame.returned.length === 1 && !frame.isRecursive ? frame.returned[0] : undefined };
+  if (!fn.asteriskToken)
+    return { refs, number: frame.returned.length === 1 && !frame.isRecursive ? frame.returned[0] : undefined };
   return { refs: [Object.assign(fill(walk, walk.fresh(node, 'object', 'generator'), refs), { builtIn: 'Generator' })] };
 }
 
 /** `before` runs in the callee's frame, once the parameters have their values. */
-export function invoke(walk: Walk, callee: Closure, self: Value, args: Arguments, node: ts.Node, before?: () => void): Value {
+export function invoke(
+  walk: Walk,
+  callee: Closure,
+  self: Value,
+  args: Arguments,
+  node: ts.Node,
+  before?: () => void,
+): Value {
   const fn = callee.node;
-  if (!isFunctionWithBody(fn) || hasModifier(fn, ts.ModifierFlags.Async) || isDecorated(fn)) return walk.unseen(calleeOf(node));
+  if (!isFunctionWithBody(fn) || hasModifier(fn, ts.ModifierFlags.Async) || isDecorated(fn))
+    return walk.unseen(calleeOf(node));
   for (let active: Frame | undefined = walk.frame; active; active = active.caller) {
     if (active.scope !== fn) continue;
     // The same function with other variables around it would need a frame of its own for each depth.
@@ -118,12 +138,15 @@ function calleeOf(node: ts.Node): ts.Node {
 }
 
 function callablesAt(walk: Walk, origins: readonly ts.Node[] | undefined): (Closure | Global)[] | undefined {
-  const isAbsent = (origin: ts.Node): boolean => ['undefined', 'null'].includes(ts.isExpression(origin) && origin.getWidth() < 10 ? origin.getText() : '');
-  const callables = origins?.filter((origin) => !isAbsent(origin)).map((origin) => {
-    if (isFunctionWithBody(origin) || ts.isClassLike(origin)) return earlierClosure(walk, origin);
-    const name = ts.isExpression(origin) ? globalName(walk.code, origin) : undefined;
-    return name === undefined ? undefined : (walk.global(name) as Global);
-  });
+  const isAbsent = (origin: ts.Node): boolean =>
+    ['undefined', 'null'].includes(ts.isExpression(origin) && origin.getWidth() < 10 ? origin.getText() : '');
+  const callables = origins
+    ?.filter((origin) => !isAbsent(origin))
+    .map((origin) => {
+      if (isFunctionWithBody(origin) || ts.isClassLike(origin)) return earlierClosure(walk, origin);
+      const name = ts.isExpression(origin) ? globalName(walk.code, origin) : undefined;
+      return name === undefined ? undefined : (walk.global(name) as Global);
+    });
   return callables?.length && callables.every((each) => each !== undefined) ? callables : undefined;
 }
 
@@ -139,7 +162,9 @@ function heldIn(walk: Walk, { root, steps }: Place): (Closure | Global)[] | unde
     return values && originsOf(walk.code, values);
   });
   // A closure that is passed to the function that made it has the variables of another call.
-  const isFromOtherCall = ts.isParameter(declaration) && origins?.some((origin) => contains(owner, origin) && origin !== declaration.initializer);
+  const isFromOtherCall =
+    ts.isParameter(declaration) &&
+    origins?.some((origin) => contains(owner, origin) && origin !== declaration.initializer);
   return isFromOtherCall ? undefined : callablesAt(walk, origins);
 }
 
@@ -148,9 +173,17 @@ export function callablesOf(walk: Walk, ref: Ref): (Closure | Global)[] | undefi
   return ref.kind === 'place' ? heldIn(walk, ref) : [ref];
 }
 
-function callAll(walk: Walk, callables: readonly (Closure | Global)[] | undefined, self: Value, args: Arguments, node: ts.Node): Value {
+function callAll(
+  walk: Walk,
+  callables: readonly (Closure | Global)[] | undefined,
+  self: Value,
+  args: Arguments,
+  node: ts.Node,
+): Value {
   if (!callables) return walk.unseen(calleeOf(node));
-  const results = callables.map((each) => (each.kind === 'global' ? callGlobal(walk, each.name, args, node) : invoke(walk, each, self, args, node)));
+  const results = callables.map((each) =>
+    each.kind === 'global' ? callGlobal(walk, each.name, args, node) : invoke(walk, each, self, args, node),
+  );
   return results.length === 1 ? results[0] : union(results);
 }
 
@@ -174,8 +207,12 @@ function callOn(walk: Walk, receiver: Operand, name: string, args: Arguments, no
     const found = union([own, { refs: inherited ? [inherited] : [] }]);
     if (found.refs.length > 0 && !ref.builtIn) return callValue(walk, found, args, node, receiver);
   }
-  const mayBeOwn = ref && (receiver.sort === 'object' || receiver.sort === 'unknown') && definitionsFor(code, receiver.node, name).length > 0;
-  const builtIn = mayBeOwn && receiver.sort === 'object' ? undefined : callBuiltInMethod(walk, receiver, name, args, node);
+  const mayBeOwn =
+    ref &&
+    (receiver.sort === 'object' || receiver.sort === 'unknown') &&
+    definitionsFor(code, receiver.node, name).length > 0;
+  const builtIn =
+    mayBeOwn && receiver.sort === 'object' ? undefined : callBuiltInMethod(walk, receiver, name, args, node);
   if (!mayBeOwn) return builtIn ?? walk.unseen(node.expression);
   load(walk, receiver, key, node.expression);
   const methods = callablesAt(walk, methodsFor(code, receiver.node, name, walk.loop.getSourceFile()));
@@ -191,7 +228,10 @@ function callMember(walk: Walk, callee: Member, node: ts.CallExpression): Value 
   if (receiver.refs.length === 0) {
     const mayBePrimitive = !['array', 'typed', 'map', 'set', 'regexp', 'object'].includes(receiver.sort);
     // No refs and no primitive: nothing has flowed here yet, or nothing but null ever does.
-    return mayBePrimitive ? (callBuiltInMethod(walk, receiver, key.name, args, node) ?? (receiver.sort === 'unknown' ? PRIMITIVE : walk.unseen(callee))) : PRIMITIVE;
+    return mayBePrimitive
+      ? (callBuiltInMethod(walk, receiver, key.name, args, node) ??
+          (receiver.sort === 'unknown' ? PRIMITIVE : walk.unseen(callee)))
+      : PRIMITIVE;
   }
   const results = receiver.refs.map((ref) => callOn(walk, narrowed(receiver, ref), key.name, args, node));
   return results.length === 1 ? results[0] : union(results);

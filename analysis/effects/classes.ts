@@ -35,7 +35,9 @@ export function methodOf(walk: Walk, lineage: readonly Class[], name: string, is
   const method = lineage
     .flatMap(({ members }) => [...members])
     .filter(ts.isMethodDeclaration)
-    .find((each) => each.body && each.name.getText() === name && hasModifier(each, ts.ModifierFlags.Static) === isStatic);
+    .find(
+      (each) => each.body && each.name.getText() === name && hasModifier(each, ts.ModifierFlags.Static) === isStatic,
+    );
   return method && earlierClosure(walk, method);
 }
 
@@ -63,7 +65,8 @@ function constructBase(walk: Walk, derived: Class, self: Value, args: Arguments,
   const base = baseOf(walk, derived);
   if (base === undefined) return;
   if (base !== 'unseen' && base.kind === 'closure') construct(walk, base, self, args, node);
-  else if (base !== 'unseen' && base.name.endsWith('Error')) put(walk, self, '*', callGlobal(walk, base.name, args, node));
+  else if (base !== 'unseen' && base.name.endsWith('Error'))
+    put(walk, self, '*', callGlobal(walk, base.name, args, node));
   else walk.unseen(derived.heritageClauses?.[0].types[0] ?? node);
 }
 
@@ -92,7 +95,8 @@ export function evaluateNew(walk: Walk, node: ts.NewExpression): Value {
   const instances = callees.flat().map((callee) => {
     if (callee.kind === 'global') return callGlobal(walk, callee.name, args, node);
     const instance: Fresh = walk.fresh(node, 'object', `${callee.node.getSourceFile().fileName} ${callee.node.pos}`);
-    if (ts.isClassLike(callee.node) && instance.classes.length === 0) instance.classes.push(...lineageOf(walk, callee.node));
+    if (ts.isClassLike(callee.node) && instance.classes.length === 0)
+      instance.classes.push(...lineageOf(walk, callee.node));
     const self = { refs: [instance] };
     return union([self, construct(walk, callee, self, args, node)]);
   });
@@ -108,6 +112,11 @@ export function callSuper(walk: Walk, node: ts.CallExpression): Value {
   const args = evaluateArguments(walk, node.arguments);
   if (callee.kind === ts.SyntaxKind.SuperKeyword) return (constructBase(walk, member.parent, self, args, node), self);
   const name = ts.isPropertyAccessExpression(callee) ? callee.name.text : '';
-  const method = methodOf(walk, lineageOf(walk, member.parent).slice(1), name, hasModifier(member, ts.ModifierFlags.Static));
+  const method = methodOf(
+    walk,
+    lineageOf(walk, member.parent).slice(1),
+    name,
+    hasModifier(member, ts.ModifierFlags.Static),
+  );
   return method ? invoke(walk, method, self, args, node) : walk.unseen(callee);
 }

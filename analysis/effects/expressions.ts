@@ -23,7 +23,8 @@ function wholeNumber(value: number): Polynomial | undefined {
 function evaluateMember(walk: Walk, node: Member): Value {
   const { code } = walk;
   const exported = moduleMember(code, node);
-  if (exported?.valueDeclaration && !code.isBuiltIn(exported.valueDeclaration)) return readVariable(walk, exported, node);
+  if (exported?.valueDeclaration && !code.isBuiltIn(exported.valueDeclaration))
+    return readVariable(walk, exported, node);
   const holder = operandOf(walk, node.expression);
   if (!ts.isOptionalChain(node)) return getMember(walk, holder, keyOfMember(walk, node), node);
   let value = PRIMITIVE;
@@ -36,7 +37,9 @@ function evaluateArray(walk: Walk, node: ts.ArrayLiteralExpression): Value {
   let isCounted = true;
   for (const [position, element] of node.elements.entries()) {
     isCounted &&= !ts.isSpreadElement(element);
-    const value = ts.isSpreadElement(element) ? itemsOf(walk, operandOf(walk, element.expression)) : evaluate(walk, element);
+    const value = ts.isSpreadElement(element)
+      ? itemsOf(walk, operandOf(walk, element.expression))
+      : evaluate(walk, element);
     fill(walk, array, value.refs, isCounted ? String(position) : '*');
   }
   array.length = isCounted ? constant(node.elements.length) : undefined;
@@ -47,7 +50,8 @@ function evaluateObject(walk: Walk, node: ts.ObjectLiteralExpression): Value {
   const object = walk.fresh(node, 'object');
   const holder: Operand = { refs: [object], node, sort: 'object' };
   for (const property of node.properties) {
-    if (ts.isSpreadAssignment(property)) fill(walk, object, readWhole(walk, operandOf(walk, property.expression), false).refs);
+    if (ts.isSpreadAssignment(property))
+      fill(walk, object, readWhole(walk, operandOf(walk, property.expression), false).refs);
     else if (ts.isAccessor(property) || property.name.getText() === '__proto__') walk.unseen(property.name);
     else {
       const key = keyOfName(walk, property.name);

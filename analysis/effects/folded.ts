@@ -26,7 +26,8 @@ function touchTargets(walk: Walk, fold: Fold): void {
 
 function computeOperands(walk: Walk, fold: Fold, { nodes, operands, speculates }: Update): void {
   const { accesses, variables, throws, faults } = walk.log;
-  const changes = (): number => accesses.filter(({ isWrite }) => isWrite).length + variables.filter(({ kind }) => kind === 'write').length;
+  const changes = (): number =>
+    accesses.filter(({ isWrite }) => isWrite).length + variables.filter(({ kind }) => kind === 'write').length;
   const before = { changes: changes(), throws: throws.length, faults: faults.length };
   for (const [position, node] of operands.entries()) {
     const operand = operandOf(walk, ts.isSpreadElement(node) ? node.expression : node);
@@ -34,13 +35,15 @@ function computeOperands(walk: Walk, fold: Fold, { nodes, operands, speculates }
     if (isKept) walk.log.escaped.push(...(ts.isSpreadElement(node) ? itemsOf(walk, operand) : operand).refs);
     else coerce(walk, operand, fold.kind === 'text' ? 'text' : 'number');
     // Neighbours that spill into each other's elements are a dependence, and no histogram.
-    const isSpill = fold.kind === 'histogram' && position === 0 && operand.number && atomsOf(operand.number).includes(ITERATION);
+    const isSpill =
+      fold.kind === 'histogram' && position === 0 && operand.number && atomsOf(operand.number).includes(ITERATION);
     if (isSpill) walk.report('shared-write', bare(node).parent);
   }
   // These run their operands more or less often than the plain loop did, which only harmless ones may.
   const isUneven = speculates || ['best', 'set', 'tally', 'group'].includes(fold.kind);
   const mayFail = speculates && (throws.length > before.throws || faults.length > before.faults);
-  if ((isUneven && changes() > before.changes) || mayFail) walk.report('no-rewrite', nodes[0], 'an update that does more than compute a value');
+  if ((isUneven && changes() > before.changes) || mayFail)
+    walk.report('no-rewrite', nodes[0], 'an update that does more than compute a value');
 }
 
 export function replaceFolds(walk: Walk, folds: readonly Fold[]): void {

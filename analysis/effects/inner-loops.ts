@@ -62,7 +62,8 @@ function prepare(walk: Walk, loop: ts.IterationStatement): () => void {
     const source = operandOf(walk, loop.expression);
     const item = ts.isForOfStatement(loop) ? itemsOf(walk, source) : (loadAll(walk, source), PRIMITIVE);
     const { initializer } = loop;
-    return () => assign(walk, ts.isVariableDeclarationList(initializer) ? initializer.declarations[0].name : initializer, item);
+    return () =>
+      assign(walk, ts.isVariableDeclarationList(initializer) ? initializer.declarations[0].name : initializer, item);
   }
   const initializer = ts.isForStatement(loop) ? loop.initializer : undefined;
   if (initializer && ts.isVariableDeclarationList(initializer)) declare(walk, initializer);

@@ -7,7 +7,19 @@ import type { Exit } from '../shape/exits';
 import type { Fold } from '../shape/folds';
 import type { Follower } from '../shape/followers';
 import type { CallbackHeader, CountedHeader, Header, ItemsHeader } from '../shape/header';
-import { atom, atomsOf, constant, constantValue, ITERATION, minus, plus, type Polynomial, scaled, times, varies } from '../subscripts/polynomial';
+import {
+  atom,
+  atomsOf,
+  constant,
+  constantValue,
+  ITERATION,
+  minus,
+  plus,
+  type Polynomial,
+  scaled,
+  times,
+  varies,
+} from '../subscripts/polynomial';
 import { compare } from './arithmetic';
 import { callValue } from './calls';
 import { type Effects, Log, reachable } from './effects';
@@ -61,7 +73,9 @@ export function itemOf(walk: Walk, node: ts.Expression, sort: Sort): { source: O
   const named = namesPlace(node) ? evaluate(walk, node).refs : [];
   const refs = named.length === 1 && named[0].kind === 'place' ? named : [walk.places.of('source')];
   const source: Operand = { refs: sort === 'string' ? [] : refs, node: bare(node), sort };
-  const at = (index: Polynomial): Value => ({ refs: load(walk, source, { kind: 'index', at: index }, source.node).refs });
+  const at = (index: Polynomial): Value => ({
+    refs: load(walk, source, { kind: 'index', at: index }, source.node).refs,
+  });
   walk.flow.assume(compare('<', COUNT, load(walk, source, LENGTH, source.node).number).whenTrue);
   if (sort === 'map') return { source, key: at(scaled(COUNT, 2)), item: at(plus(scaled(COUNT, 2), 1)) };
   const item = at(COUNT);
@@ -125,7 +139,12 @@ export function settle(walk: Walk, iterate: () => Polynomial | undefined): Effec
 }
 
 export function effectsOf(code: Codebase, { header, followers, exits, folds }: Outline): Effects | undefined {
-  const ownParts = header.kind === 'counted' ? [header.loop.statement] : header.kind === 'items' ? [header.loop.initializer, header.loop.statement] : [];
+  const ownParts =
+    header.kind === 'counted'
+      ? [header.loop.statement]
+      : header.kind === 'items'
+        ? [header.loop.initializer, header.loop.statement]
+        : [];
   const walk = new Walk(code, header.loop, ownParts);
   for (const { statements } of exits) walk.replaced.set(statements[0], () => true);
   if (header.kind === 'counted' && header.stepStatement) walk.replaced.set(header.stepStatement, () => false);
@@ -133,7 +152,9 @@ export function effectsOf(code: Codebase, { header, followers, exits, folds }: O
 
   return settle(walk, () => {
     if (header.kind === 'callback') return void runCallback(walk, header);
-    const starts = followers.map(({ start, symbol }) => (start ? startingNumber(walk, start) : walk.steadyAtom(symbol)));
+    const starts = followers.map(({ start, symbol }) =>
+      start ? startingNumber(walk, start) : walk.steadyAtom(symbol),
+    );
     const gap = header.kind === 'counted' ? beginCounted(walk, header) : void beginItems(walk, header);
     for (const [at, { symbol, advance }] of followers.entries()) {
       for (const { factors } of advance) for (const factor of factors) evaluate(walk, factor);
@@ -144,4 +165,3 @@ export function effectsOf(code: Codebase, { header, followers, exits, folds }: O
     return gap;
   });
 }
-

@@ -59,7 +59,8 @@ function accessorsOf(walk: Walk, holder: Operand, key: Key, which: 'get' | 'set'
     const properties = alternatives(code, code.typeOf(holder.node)).flatMap((type) => type.getProperties());
     return properties.some(({ flags }) => flags & ts.SymbolFlags.Accessor) ? undefined : [];
   }
-  const isHidden = (each: ts.Node): boolean => ts.isAccessor(each) && each.getSourceFile().isDeclarationFile && !code.isBuiltIn(each);
+  const isHidden = (each: ts.Node): boolean =>
+    ts.isAccessor(each) && each.getSourceFile().isDeclarationFile && !code.isBuiltIn(each);
   if (declarationsFor(code, holder.node, key.name).some(isHidden)) return undefined;
   const isSpecial = (each: ts.Node): boolean => ts.isAccessor(each) || ts.isCallExpression(each);
   if (!code.definitionsOf(key.name).some(isSpecial)) return [];
@@ -79,7 +80,10 @@ export function getMember(walk: Walk, holder: Operand, key: Key, node: ts.Node):
   const plain = load(walk, holder, key, node);
   if (getters.length === 0) return plain;
   const results = getters.map((getter) => invoke(walk, getter, holder, { values: [] }, node));
-  const isCertain = key.kind === 'field' && getters.length === 1 && declarationsFor(walk.code, holder.node, key.name).includes(getters[0].node);
+  const isCertain =
+    key.kind === 'field' &&
+    getters.length === 1 &&
+    declarationsFor(walk.code, holder.node, key.name).includes(getters[0].node);
   return isCertain && walk.code.definitionsOf(key.name).every(ts.isAccessor) ? results[0] : union([plain, ...results]);
 }
 
@@ -109,7 +113,9 @@ export function coerce(walk: Walk, operand: Operand, into: 'number' | 'text'): v
 
 function elementMethods(walk: Walk, list: Operand, name: string): readonly ts.Node[] {
   const element = walk.code.typeOf(list.node).getNumberIndexType();
-  return element && !(element.flags & (ts.TypeFlags.NumberLike | ts.TypeFlags.StringLike)) ? walk.code.definitionsOf(name) : [];
+  return element && !(element.flags & (ts.TypeFlags.NumberLike | ts.TypeFlags.StringLike))
+    ? walk.code.definitionsOf(name)
+    : [];
 }
 
 /** Reads a value's own fields, or with `isDeep` all that it holds. */
@@ -128,7 +134,11 @@ export function pairOf(walk: Walk, node: ts.Node, first: Value, second: Value): 
 
 /** The operand as it is where `ref` is its value. */
 export function narrowed(operand: Operand, ref: Ref): Operand {
-  return { node: operand.node, refs: [ref], sort: ref.kind === 'fresh' && ref.sort !== 'unknown' ? ref.sort : operand.sort };
+  return {
+    node: operand.node,
+    refs: [ref],
+    sort: ref.kind === 'fresh' && ref.sort !== 'unknown' ? ref.sort : operand.sort,
+  };
 }
 
 /** What iterating over the operand gives. */
@@ -137,7 +147,9 @@ export function itemsOf(walk: Walk, operand: Operand): Value {
   const items = operand.refs.map((ref) => {
     const one = narrowed(operand, ref);
     if (ref.kind === 'fresh' && ref.builtIn === 'Generator') return { refs: slotOf(walk, ref, 'all').read() };
-    const isKnown = ['array', 'typed', 'set', 'map'].includes(one.sort) || (one.sort === 'unknown' && (isUntyped || ref.kind === 'fresh'));
+    const isKnown =
+      ['array', 'typed', 'set', 'map'].includes(one.sort) ||
+      (one.sort === 'unknown' && (isUntyped || ref.kind === 'fresh'));
     if (!isKnown) return walk.unseen(operand.node);
     const contents = loadAll(walk, one);
     return one.sort === 'map' ? pairOf(walk, operand.node, contents, contents) : contents;

@@ -35,7 +35,6 @@ function slotName(key: Key): string {
 }
 
 export function slotOf(walk: Walk, fresh: Fresh, name: string): RefSet {
-
   return remembered(fresh.slots, name, () => new RefSet(walk.passes));
 }
 

@@ -22,7 +22,9 @@ function update(walk: Walk, given: ts.Expression, change: (old: Operand, put: (v
   const holder = operandOf(walk, target.expression);
   const key = keyOfMember(walk, target);
   const old = typed(walk, getMember(walk, holder, key, target), target);
-  return change({ ...old, node: target, sort: sortOf(walk.code, target) }, (value) => setMember(walk, holder, key, value, target));
+  return change({ ...old, node: target, sort: sortOf(walk.code, target) }, (value) =>
+    setMember(walk, holder, key, value, target),
+  );
 }
 
 function operate(walk: Walk, node: ts.Node, operator: string, left: Operand, right: Operand): Value {
@@ -32,7 +34,9 @@ function operate(walk: Walk, node: ts.Node, operator: string, left: Operand, rig
     return PRIMITIVE;
   }
   const isText = operator === '+' && (left.sort === 'string' || right.sort === 'string');
-  const mayCoerce = !operator.endsWith('==') || (operator.length === 2 && left.refs.length * right.refs.length === 0 && right.node.getText() !== 'null');
+  const mayCoerce =
+    !operator.endsWith('==') ||
+    (operator.length === 2 && left.refs.length * right.refs.length === 0 && right.node.getText() !== 'null');
   if (mayCoerce) for (const operand of [left, right]) coerce(walk, operand, isText ? 'text' : 'number');
   if (COMPARISONS.includes(operator)) return compare(operator, left.number, right.number);
   if (['/', '%', '**'].includes(operator)) {
@@ -65,7 +69,8 @@ function evaluateAssignment(walk: Walk, node: ts.BinaryExpression, operator: str
   }
   return update(walk, target, (old, put) => {
     const stored = (value: Value): Value => (put(value), value);
-    if (SHORT_CIRCUITS.includes(operator)) return shortCircuit(walk, '??', old, () => stored(evaluate(walk, node.right)));
+    if (SHORT_CIRCUITS.includes(operator))
+      return shortCircuit(walk, '??', old, () => stored(evaluate(walk, node.right)));
     return stored(operate(walk, node, operator, old, operandOf(walk, node.right)));
   });
 }
@@ -73,7 +78,8 @@ function evaluateAssignment(walk: Walk, node: ts.BinaryExpression, operator: str
 export function evaluateBinary(walk: Walk, node: ts.BinaryExpression): Value {
   const operator = ts.tokenToString(node.operatorToken.kind) ?? '';
   if (isAssignment(node as ts.Node)) return evaluateAssignment(walk, node, operator.slice(0, -1));
-  if (SHORT_CIRCUITS.includes(operator)) return shortCircuit(walk, operator, evaluate(walk, node.left), () => evaluate(walk, node.right));
+  if (SHORT_CIRCUITS.includes(operator))
+    return shortCircuit(walk, operator, evaluate(walk, node.left), () => evaluate(walk, node.right));
   if (operator !== ',') return operate(walk, node, operator, operandOf(walk, node.left), operandOf(walk, node.right));
   evaluate(walk, node.left);
   return evaluate(walk, node.right);
@@ -93,5 +99,7 @@ export function evaluateUnary(walk: Walk, node: ts.PrefixUnaryExpression | ts.Po
   }
   const operand = operandOf(walk, node.operand);
   coerce(walk, operand, 'number');
-  return node.operator === ts.SyntaxKind.MinusToken ? { refs: [], number: operand.number && scaled(operand.number, -1) } : PRIMITIVE;
+  return node.operator === ts.SyntaxKind.MinusToken
+    ? { refs: [], number: operand.number && scaled(operand.number, -1) }
+    : PRIMITIVE;
 }

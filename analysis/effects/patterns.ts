@@ -4,7 +4,17 @@ import { sortOf } from '../code/sorts';
 import { bare, isMember, isPlainAssignment } from '../code/syntax';
 import { constant } from '../subscripts/polynomial';
 import { evaluate, operandOf } from './expressions';
-import { computedKey, getMember, itemsOf, keyOfMember, namedKey, narrowed, readWhole, setMember, typed } from './members';
+import {
+  computedKey,
+  getMember,
+  itemsOf,
+  keyOfMember,
+  namedKey,
+  narrowed,
+  readWhole,
+  setMember,
+  typed,
+} from './members';
 import { fill, load } from './memory';
 import { type Key, type Operand, PRIMITIVE, union, type Value } from './values';
 import { assignVariable } from './variables';
@@ -23,7 +33,8 @@ function partOf(node: ts.Node): Part | undefined {
     return { target: node.name, name, fallback: node.initializer, isRest: node.dotDotDotToken !== undefined };
   }
   if (ts.isSpreadElement(node) || ts.isSpreadAssignment(node)) return { target: node.expression, isRest: true };
-  if (ts.isShorthandPropertyAssignment(node)) return { target: node.name, name: node.name, fallback: node.objectAssignmentInitializer };
+  if (ts.isShorthandPropertyAssignment(node))
+    return { target: node.name, name: node.name, fallback: node.objectAssignmentInitializer };
   if (ts.isPropertyAssignment(node)) return { ...(partOf(node.initializer) as Part), name: node.name };
   if (isPlainAssignment(node)) return { target: node.left, fallback: node.right };
   return ts.isOmittedExpression(node) ? undefined : { target: node as ts.Expression };
@@ -45,7 +56,11 @@ function elementAt(walk: Walk, source: Operand, position: number, node: ts.Node)
   const key: Key = { kind: 'index', at: constant(position) };
   const isList = ({ sort }: Operand): boolean => sort === 'array' || sort === 'typed';
   if (isList(source)) return load(walk, source, key, node);
-  return union(source.refs.map((ref) => narrowed(source, ref)).map((one) => (isList(one) ? load(walk, one, key, node) : itemsOf(walk, one))));
+  return union(
+    source.refs
+      .map((ref) => narrowed(source, ref))
+      .map((one) => (isList(one) ? load(walk, one, key, node) : itemsOf(walk, one))),
+  );
 }
 
 function destructure(walk: Walk, pattern: ts.Node, parts: readonly ts.Node[], isList: boolean, source: Operand): void {
@@ -65,14 +80,16 @@ function destructure(walk: Walk, pattern: ts.Node, parts: readonly ts.Node[], is
 /** `from` is the expression that the value came from, where there is one: a pattern's own type says less. */
 export function assign(walk: Walk, given: ts.BindingName | ts.Expression, value: Value, from?: ts.Node): void {
   const target = ts.isObjectBindingPattern(given) || ts.isArrayBindingPattern(given) ? given : bare(given);
-  if (ts.isIdentifier(target)) return assignVariable(walk, target, ts.isExpression(target.parent) ? value : typed(walk, value, target));
+  if (ts.isIdentifier(target))
+    return assignVariable(walk, target, ts.isExpression(target.parent) ? value : typed(walk, value, target));
   if (isMember(target)) {
     const holder = operandOf(walk, target.expression);
     return setMember(walk, holder, keyOfMember(walk, target), value, target);
   }
   const node = from ?? target;
   const source: Operand = { refs: value.refs, node, sort: sortOf(walk.code, node) };
-  if (ts.isArrayBindingPattern(target) || ts.isArrayLiteralExpression(target)) destructure(walk, target, target.elements, true, source);
+  if (ts.isArrayBindingPattern(target) || ts.isArrayLiteralExpression(target))
+    destructure(walk, target, target.elements, true, source);
   else if (ts.isObjectBindingPattern(target)) destructure(walk, target, target.elements, false, source);
   else if (ts.isObjectLiteralExpression(target)) destructure(walk, target, target.properties, false, source);
   else walk.unseen(target);

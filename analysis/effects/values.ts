@@ -138,7 +138,9 @@ export class Places {
   of(root: Root, steps: readonly Step[] = [], window?: Window): Place {
     if (!this.roots.has(root)) this.roots.set(root, this.roots.size);
     const path = `${this.roots.get(root)}${steps.map(stepKey).join('')}`;
-    const id = window ? `${path} ${[window.start, window.end].map((at) => stepKey({ kind: 'index', at })).join()}` : path;
+    const id = window
+      ? `${path} ${[window.start, window.end].map((at) => stepKey({ kind: 'index', at })).join()}`
+      : path;
     const place = this.made.get(id) ?? { kind: 'place', path, root, steps, window };
     this.made.set(id, place);
     return place;

@@ -30,7 +30,10 @@ function cellIn(walk: Walk, home: Frame | undefined, symbol: ts.Symbol): Cell {
   return remembered(home?.cells ?? walk.outer, symbol, () => {
     const writes = walk.code.writesTo(symbol).filter((write) => home ?? contains(walk.loop, write));
     const owner = ownerOf((home && symbol.valueDeclaration) ?? walk.loop);
-    return new Cell(walk.passes, writes.every((write) => ownerOf(write) === owner));
+    return new Cell(
+      walk.passes,
+      writes.every((write) => ownerOf(write) === owner),
+    );
   });
 }
 
@@ -47,11 +50,17 @@ export function closureOf(walk: Walk, node: Closure['node'], frame: Frame | unde
 function isTimeless(walk: Walk, expression: ts.Expression): boolean {
   const { code } = walk;
   return descendants(expression).every((node) => {
-    if (ts.isPropertyAccessExpression(node)) return globalName(code, node.expression) === 'Math' && node.name.text !== 'random';
+    if (ts.isPropertyAccessExpression(node))
+      return globalName(code, node.expression) === 'Math' && node.name.text !== 'random';
     if (ts.isCallExpression(node)) return ts.isPropertyAccessExpression(node.expression);
-    if (!isValueReference(node)) return !ts.isElementAccessExpression(node) && !ts.isNewExpression(node) && !isWritten(node);
+    if (!isValueReference(node))
+      return !ts.isElementAccessExpression(node) && !ts.isNewExpression(node) && !isWritten(node);
     const symbol = code.symbolOf(node);
-    return symbol?.valueDeclaration !== undefined && code.writesTo(symbol).length === 0 && (node.text === 'Math' || !isVar(symbol.valueDeclaration));
+    return (
+      symbol?.valueDeclaration !== undefined &&
+      code.writesTo(symbol).length === 0 &&
+      (node.text === 'Math' || !isVar(symbol.valueDeclaration))
+    );
   });
 }
 
@@ -61,8 +70,16 @@ function steadyNumber(walk: Walk, symbol: ts.Symbol, node: ts.Expression): Polyn
   // Set first, as a constant may be defined in terms of itself.
   walk.constants.set(symbol, undefined);
   const value = fixedValue(code, symbol);
-  const isArithmetic = value && !ts.isObjectLiteralExpression(value) && !ts.isArrayLiteralExpression(value) && !ts.isFunctionLike(value) && !ts.isClassLike(value);
-  let number = isArithmetic && isTimeless(walk, value) ? walk.within(walk.root, () => walk.quietly(() => evaluate(walk, value).number)) : undefined;
+  const isArithmetic =
+    value &&
+    !ts.isObjectLiteralExpression(value) &&
+    !ts.isArrayLiteralExpression(value) &&
+    !ts.isFunctionLike(value) &&
+    !ts.isClassLike(value);
+  let number =
+    isArithmetic && isTimeless(walk, value)
+      ? walk.within(walk.root, () => walk.quietly(() => evaluate(walk, value).number))
+      : undefined;
   if (!number || atomsOf(number).some(varies)) {
     number = code.remember(looksWhole, symbol, () => looksWhole(code, node)) ? walk.steadyAtom(symbol) : undefined;
   }
@@ -72,7 +89,8 @@ function steadyNumber(walk: Walk, symbol: ts.Symbol, node: ts.Expression): Polyn
 
 function readOuter(walk: Walk, symbol: ts.Symbol, node: ts.Expression): Value {
   const declaration = symbol.valueDeclaration;
-  const isAssignable = walk.code.writesTo(symbol).length > 0 || (declaration !== undefined && contains(walk.loop, declaration));
+  const isAssignable =
+    walk.code.writesTo(symbol).length > 0 || (declaration !== undefined && contains(walk.loop, declaration));
   const cell = isAssignable ? cellIn(walk, undefined, symbol) : undefined;
   if (cell) walk.log.variables.push({ symbol, node, kind: cell.state.isSet ? 'read' : 'exposed', fold: walk.fold });
   if (cell?.state.isSet) return { refs: cell.read(), number: cell.state.number };
@@ -99,7 +117,9 @@ export function readVariable(walk: Walk, symbol: ts.Symbol | undefined, node: ts
   const cell = cellIn(walk, home, symbol);
   if (isFunctionWithBody(declaration)) cell.add([closureOf(walk, declaration, home)]);
   const refs = cell.read();
-  return isDetached ? { refs: walk.places.kept(refs), number: lasting(cell.state.number) } : { refs, number: cell.state.number };
+  return isDetached
+    ? { refs: walk.places.kept(refs), number: lasting(cell.state.number) }
+    : { refs, number: cell.state.number };
 }
 
 export function assignVariable(walk: Walk, name: ts.Identifier, value: Value): void {
@@ -118,8 +138,16 @@ export function assignVariable(walk: Walk, name: ts.Identifier, value: Value): v
 export function assignedIn(walk: Walk, root: ts.Node): ts.Symbol[] {
   const { code } = walk;
   const isAssigned = (node: ts.Node): boolean =>
-    ts.isIdentifier(node) && ((isValueReference(node) && isWritten(node)) || (isVar(node.parent) && ts.getNameOfDeclaration(node.parent as ts.Declaration) === node));
-  return code.remember(assignedIn, root, () => [...new Set(descendants(root).filter(isAssigned).flatMap((name) => code.symbolOf(name) ?? []))]);
+    ts.isIdentifier(node) &&
+    ((isValueReference(node) && isWritten(node)) ||
+      (isVar(node.parent) && ts.getNameOfDeclaration(node.parent as ts.Declaration) === node));
+  return code.remember(assignedIn, root, () => [
+    ...new Set(
+      descendants(root)
+        .filter(isAssigned)
+        .flatMap((name) => code.symbolOf(name) ?? []),
+    ),
+  ]);
 }
 
 /** Forgets the numbers in the variables that the code may assign to. */

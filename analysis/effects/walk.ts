@@ -115,7 +115,13 @@ export class Walk {
 
   fresh(node: ts.Node, sort: Sort, tag = ''): Fresh {
     this.spend(5);
-    return this.once(node, `${sort} ${tag}`, (): Fresh => ({ kind: 'fresh', node, sort, slots: new Map(), classes: [] }));
+    return this.once(node, `${sort} ${tag}`, (): Fresh => ({
+      kind: 'fresh',
+      node,
+      sort,
+      slots: new Map(),
+      classes: [],
+    }));
   }
 
   global(name: string): Ref {

@@ -41,7 +41,15 @@ function sums(target: string, read = target): string[] {
 }
 
 function additions(target: string): string[] {
-  return [`${target} += V`, `${target} -= V`, `${target}++`, `++${target}`, `${target}--`, `--${target}`, ...sums(target)];
+  return [
+    `${target} += V`,
+    `${target} -= V`,
+    `${target}++`,
+    `++${target}`,
+    `${target}--`,
+    `--${target}`,
+    ...sums(target),
+  ];
 }
 
 const orZero = (read: string): string[] => [`(${read} ?? 0)`, `(${read} || 0)`];
@@ -91,7 +99,11 @@ export const FORMS: readonly Form[] = [
   ]),
   ...forms('map', 'map', ['T.set(K, V)']),
   ...forms('histogram', '', additions('T[K]')),
-  ...forms('tally', 'record', orZero('T[K]').map((read) => `T[K] = ${read} + V`)),
+  ...forms(
+    'tally',
+    'record',
+    orZero('T[K]').map((read) => `T[K] = ${read} + V`),
+  ),
   ...forms('group', 'record', ['(T[K] ??= []).push(V)', '(T[K] ||= []).push(V)', 'if (!T[K]) T[K] = []; T[K].push(V)']),
   ...forms('map', 'record', ['T[K] = V']),
 ];

@@ -65,7 +65,8 @@ function isFixedPlace(code: Codebase, target: ts.Expression, header: Header): bo
     if (ts.isPropertyAccessExpression(part) && code.definitionsOf(part.name.text).some(ts.isAccessor)) return false;
   }
   const scope = header.kind === 'callback' ? header.callback : header.loop;
-  const isOwn = (node: ts.Node): boolean => ts.isIdentifier(node) && contains(header.loop, code.symbolOf(node)?.valueDeclaration ?? header.loop.parent);
+  const isOwn = (node: ts.Node): boolean =>
+    ts.isIdentifier(node) && contains(header.loop, code.symbolOf(node)?.valueDeclaration ?? header.loop.parent);
   const path = bare(target);
   if (!isMember(path)) return true;
   const parts = ts.isElementAccessExpression(path) ? [path.expression, path.argumentExpression] : [path.expression];
@@ -86,10 +87,19 @@ function isRecord(code: Codebase, target: ts.Expression, key: ts.Expression): bo
   if (sortOf(code, target) !== 'object') return false;
   const type = code.typeOf(target);
   const isOpen = type.getStringIndexType() !== undefined || /\.[cm]?jsx?$/.test(target.getSourceFile().fileName);
-  return (isOpen && sortOf(code, key) === 'string') || (type.getNumberIndexType() !== undefined && sortOf(code, key) === 'number');
+  return (
+    (isOpen && sortOf(code, key) === 'string') ||
+    (type.getNumberIndexType() !== undefined && sortOf(code, key) === 'number')
+  );
 }
 
-function suitsHistogram(code: Codebase, target: ts.Expression, bindings: Bindings, values: readonly ts.Expression[], text: string): boolean {
+function suitsHistogram(
+  code: Codebase,
+  target: ts.Expression,
+  bindings: Bindings,
+  values: readonly ts.Expression[],
+  text: string,
+): boolean {
   const [key] = bindings.get('K') ?? [];
   if (sortOf(code, key) === 'string' || sortOf(code, target) === 'object') return false;
   const name = typedArrayName(code, target);
@@ -113,7 +123,8 @@ function suits(code: Codebase, form: Form, bindings: Bindings, values: readonly 
       return isScalar(code, target, NUMERIC) && allAre('number', 'bigint', 'unknown');
     case 'checksum': {
       const [modulus] = bindings.get('M') ?? [];
-      if (!modulus) return isScalar(code, target, ['number']) && [target, ...values].every((each) => isWhole(code, each));
+      if (!modulus)
+        return isScalar(code, target, ['number']) && [target, ...values].every((each) => isWhole(code, each));
       return isScalar(code, target, NUMERIC) && [target, modulus, ...values].every((each) => isNatural(code, each));
     }
     case 'min':
@@ -121,7 +132,10 @@ function suits(code: Codebase, form: Form, bindings: Bindings, values: readonly 
     case 'best':
       return isScalar(code, target, ['number']);
     case 'text':
-      return isScalar(code, target, ['string']) && values.every((value) => isPrimitive(sortOf(code, value)) || sortOf(code, value) === 'unknown');
+      return (
+        isScalar(code, target, ['string']) &&
+        values.every((value) => isPrimitive(sortOf(code, value)) || sortOf(code, value) === 'unknown')
+      );
     case 'flag':
       return isScalar(code, target, ['boolean']) && allAre('boolean');
     case 'collect':
@@ -146,19 +160,36 @@ function foldByForm(code: Codebase, nodes: readonly ts.Node[], header: Header): 
     const [modulus] = first(['M']);
     const helper = bindings.has('L') ? code.variableOf(first(['L'])[0]) : undefined;
     const escapes = helper && code.referencesTo(helper).some((use) => !bindings.get('L')?.includes(use));
-    const repeatsEffect = [...bindings].some(([name, all]) => /[KV]/.test(name) && all.length > 1 && descendants(all[0]).some(isWritten));
-    if (escapes || repeatsEffect || (modulus && !isSteady(code, modulus, header.loop)) || !suits(code, form, bindings, values)) continue;
+    const repeatsEffect = [...bindings].some(
+      ([name, all]) => /[KV]/.test(name) && all.length > 1 && descendants(all[0]).some(isWritten),
+    );
+    if (
+      escapes ||
+      repeatsEffect ||
+      (modulus && !isSteady(code, modulus, header.loop)) ||
+      !suits(code, form, bindings, values)
+    )
+      continue;
 
     const adds = ['sum', 'tally', 'histogram'].includes(form.kind);
     const start = form.kind === 'sum' ? code.variableOf(uses[0]) : undefined;
     const starts = (start && valuesOf(code, start))?.filter(ts.isNumericLiteral) ?? [];
-    const isExact = sortOf(code, uses[0]) === 'bigint' || (adds && [...values, ...starts].every((value) => isWhole(code, value)));
+    const isExact =
+      sortOf(code, uses[0]) === 'bigint' || (adds && [...values, ...starts].every((value) => isWhole(code, value)));
     return {
       kind: form.kind,
-      merge: modulus ? form.merge.replace('M', () => `(${modulus.getText()})`.replace(/^\(([\w.]+)\)$/, '$1')) : form.merge,
+      merge: modulus
+        ? form.merge.replace('M', () => `(${modulus.getText()})`.replace(/^\(([\w.]+)\)$/, '$1'))
+        : form.merge,
       identity: form.identity,
       targets: [{ uses }],
-      updates: [{ nodes: matched, operands: [...first(['K', 'M']), ...values], speculates: /^T (\|\||&&)=|= T (\|\||&&)/.test(form.template.text) }],
+      updates: [
+        {
+          nodes: matched,
+          operands: [...first(['K', 'M']), ...values],
+          speculates: /^T (\|\||&&)=|= T (\|\||&&)/.test(form.template.text),
+        },
+      ],
       rounds: (adds || form.kind === 'product') && !isExact,
     };
   }
@@ -171,9 +202,11 @@ const MIRRORED: Record<string, string | undefined> = { '<': '>', '<=': '>=', '>'
 function bestIn(code: Codebase, node: ts.Node, header: Header): Fold | undefined {
   if (!ts.isIfStatement(node) || node.elseStatement) return undefined;
   const statements = statementsOf(node.thenStatement);
-  const assignments = statements
-    .flatMap((statement): ts.Node[] => (ts.isExpressionStatement(statement) ? operandsOf(statement.expression, Kind.CommaToken) : [statement]));
-  if (!assignments.every(isPlainAssignment) || !assignments.every(({ left }) => isFixedPlace(code, left, header))) return undefined;
+  const assignments = statements.flatMap((statement): ts.Node[] =>
+    ts.isExpressionStatement(statement) ? operandsOf(statement.expression, Kind.CommaToken) : [statement],
+  );
+  if (!assignments.every(isPlainAssignment) || !assignments.every(({ left }) => isFixedPlace(code, left, header)))
+    return undefined;
   const conditions = operandsOf(node.expression, Kind.AmpersandAmpersandToken);
   for (const [position, test] of conditions.entries()) {
     if (!ts.isBinaryExpression(test) || !MIRRORED[test.operatorToken.getText()]) continue;
@@ -181,14 +214,17 @@ function bestIn(code: Codebase, node: ts.Node, header: Header): Fold | undefined
       [test.left, test.right, test.operatorToken.getText()],
       [test.right, test.left, MIRRORED[test.operatorToken.getText()] ?? ''],
     ] as const) {
-      const own = assignments.find(({ left, right }) => canonical(left) === canonical(top) && canonical(right) === canonical(score));
+      const own = assignments.find(
+        ({ left, right }) => canonical(left) === canonical(top) && canonical(right) === canonical(score),
+      );
       const beside = assignments.filter((each) => each !== own);
       const isDistinct = new Set(assignments.map(({ left }) => canonical(left))).size === assignments.length;
       if (!own || !isDistinct || !isScalar(code, bare(top), NUMERIC) || descendants(score).some(isWritten)) continue;
       if (beside.some(({ left }) => ts.isElementAccessExpression(bare(left)))) continue;
       const later = [...conditions.slice(position + 1), ...beside.map(({ right }) => right)];
       const isRisky = (each: ts.Node): boolean =>
-        isWritten(each) || (ts.isCallOrNewExpression(each) && !globalName(code, each.expression) && methodCall(each)?.name !== 'slice');
+        isWritten(each) ||
+        (ts.isCallOrNewExpression(each) && !globalName(code, each.expression) && methodCall(each)?.name !== 'slice');
       if (later.flatMap((each) => descendants(each)).some(isRisky)) continue;
       return {
         kind: 'best',
@@ -222,7 +258,8 @@ export function findFolds(code: Codebase, header: Header, suspects: readonly ts.
   let covered = -1;
   for (const node of descendants(body)) {
     const isWholeBody = node === body && header.kind === 'callback' && header.method === 'forEach';
-    const mayUpdate = ts.isExpressionStatement(node) || ts.isIfStatement(node) || ts.isVariableStatement(node) || isWholeBody;
+    const mayUpdate =
+      ts.isExpressionStatement(node) || ts.isIfStatement(node) || ts.isVariableStatement(node) || isWholeBody;
     if (!mayUpdate || node.pos < covered) continue;
     const siblings = siblingsOf(node) ?? [node];
     const position = siblings.indexOf(node as ts.Statement);
@@ -234,6 +271,7 @@ export function findFolds(code: Codebase, header: Header, suspects: readonly ts.
     if (like < 0) folds.push(fold);
     else folds[like] = joined(folds[like], fold) ?? fold;
   }
-  const isSuspect = ({ nodes }: Update): boolean => nodes.some((node) => suspects.some((suspect) => contains(node, suspect)));
+  const isSuspect = ({ nodes }: Update): boolean =>
+    nodes.some((node) => suspects.some((suspect) => contains(node, suspect)));
   return folds.filter(({ updates }) => updates.some(isSuspect));
 }

@@ -87,9 +87,15 @@ export function bodyOf(header: Header): ts.Node {
 
 function startsIn(node: ts.Node | undefined): Start[] | undefined {
   if (!node) return [];
-  const parts = ts.isVariableDeclarationList(node) ? node.declarations : operandsOf(node as ts.Expression, Kind.CommaToken);
+  const parts = ts.isVariableDeclarationList(node)
+    ? node.declarations
+    : operandsOf(node as ts.Expression, Kind.CommaToken);
   const starts = parts.flatMap((part) => {
-    const [name, value] = ts.isVariableDeclaration(part) ? [part.name, part.initializer] : isPlainAssignment(part) ? [part.left, part.right] : [];
+    const [name, value] = ts.isVariableDeclaration(part)
+      ? [part.name, part.initializer]
+      : isPlainAssignment(part)
+        ? [part.left, part.right]
+        : [];
     return name && value && ts.isIdentifier(name) ? [{ name, value, node: part }] : [];
   });
   return starts.length === parts.length ? starts : undefined;
@@ -99,9 +105,11 @@ function setupBefore(code: Codebase, loop: ts.Statement, symbol: ts.Symbol): [ts
   const siblings = siblingsOf(loop);
   const previous = siblings?.[siblings.indexOf(loop) - 1];
   if (!previous || !(ts.isVariableStatement(previous) || ts.isExpressionStatement(previous))) return undefined;
-  const [start, another] = startsIn(ts.isVariableStatement(previous) ? previous.declarationList : previous.expression) ?? [];
+  const [start, another] =
+    startsIn(ts.isVariableStatement(previous) ? previous.declarationList : previous.expression) ?? [];
   if (!start || another || code.symbolOf(start.name) !== symbol) return undefined;
-  const isNeededLater = ts.isVariableStatement(previous) && !code.referencesTo(symbol).every((use) => contains(loop, use));
+  const isNeededLater =
+    ts.isVariableStatement(previous) && !code.referencesTo(symbol).every((use) => contains(loop, use));
   return isNeededLater ? undefined : [previous, start];
 }
 
@@ -112,7 +120,9 @@ function countdownIn(code: Codebase, condition: ts.Expression): Test | undefined
   const isCompared = ts.isBinaryExpression(condition) && condition.operatorToken.kind === Kind.GreaterThanToken;
   const moved = isCompared ? bare(condition.left) : condition;
   const step = isIncrement(moved) && ts.isPostfixUnaryExpression(moved) ? stepOf(code, moved) : undefined;
-  return step?.size === -1 ? { comparison: '>=', bound: isCompared ? condition.right : undefined, shift: -1, step } : undefined;
+  return step?.size === -1
+    ? { comparison: '>=', bound: isCompared ? condition.right : undefined, shift: -1, step }
+    : undefined;
 }
 
 function testIn(code: Codebase, condition: ts.Expression, steps: readonly Step[]): Test | undefined {
@@ -121,8 +131,10 @@ function testIn(code: Codebase, condition: ts.Expression, steps: readonly Step[]
   const mirrored = MIRRORED[operator];
   for (const step of mirrored ? steps : []) {
     const symbol = code.symbolOf(step.variable);
-    if (code.variableOf(condition.left) === symbol) return { comparison: operator as Comparison, bound: condition.right, shift: 0, step };
-    if (mirrored && code.variableOf(condition.right) === symbol) return { comparison: mirrored, bound: condition.left, shift: 0, step };
+    if (code.variableOf(condition.left) === symbol)
+      return { comparison: operator as Comparison, bound: condition.right, shift: 0, step };
+    if (mirrored && code.variableOf(condition.right) === symbol)
+      return { comparison: mirrored, bound: condition.left, shift: 0, step };
   }
   return undefined;
 }
@@ -184,7 +196,8 @@ function itemsHeader(code: Codebase, loop: ts.ForOfStatement): ItemsHeader | Fin
 
 function callbackHeader(code: Codebase, loop: ts.CallExpression): CallbackHeader | Finding {
   const { expression: source, name } = bare(loop.expression) as ts.PropertyAccessExpression;
-  if (loop.arguments.length > 1) return { code: 'no-rewrite', node: loop.arguments[1], name: 'a call that passes `thisArg`' };
+  if (loop.arguments.length > 1)
+    return { code: 'no-rewrite', node: loop.arguments[1], name: 'a call that passes `thisArg`' };
   if (ts.isOptionalChain(loop)) return { code: 'no-rewrite', node: name, name: 'a call through `?.`' };
   const method = name.text === 'map' ? 'map' : 'forEach';
   return { kind: 'callback', loop, source, sort: sortOf(code, source), method, callback: loop.arguments[0] };

@@ -32,7 +32,10 @@ function isLoopCall(code: Codebase, node: ts.Node): node is ts.CallExpression {
 }
 
 /** In source order, so a loop comes before those inside it. */
-export function findLoops(code: Codebase, file: ts.SourceFile): { loops: LoopNode[]; parallelCalls: ts.CallExpression[] } {
+export function findLoops(
+  code: Codebase,
+  file: ts.SourceFile,
+): { loops: LoopNode[]; parallelCalls: ts.CallExpression[] } {
   const nodes = descendants(file);
   return {
     loops: nodes.filter((node) => isLoopStatement(node) || isLoopCall(code, node)),

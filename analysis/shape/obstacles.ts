@@ -4,17 +4,30 @@ import type { Codebase } from '../code/codebase';
 import { constantOf, looksWhole, mayBeUnbounded } from '../code/numbers';
 import { globalName, originsOf } from '../code/origins';
 import { sortOf, typedArrayName } from '../code/sorts';
-import { bare, contains, descendants, hasModifier, isFunctionWithBody, namesIn, ownNodes, statementsOf, thisUses } from '../code/syntax';
+import {
+  bare,
+  contains,
+  descendants,
+  hasModifier,
+  isFunctionWithBody,
+  namesIn,
+  ownNodes,
+  statementsOf,
+  thisUses,
+} from '../code/syntax';
 import type { Finding } from '../reasons';
 import type { Follower } from './followers';
 import { bodyOf, type CallbackHeader, type CountedHeader, type Header, inlineCallback } from './header';
 
 function inCounting(code: Codebase, header: CountedHeader, followers: readonly Follower[]): Finding[] {
   const { from, bound, step, index, otherSteps, loop } = header;
-  const isFollower = ({ variable }: { variable: ts.Identifier }): boolean => followers.some(({ symbol }) => symbol === code.symbolOf(variable));
+  const isFollower = ({ variable }: { variable: ts.Identifier }): boolean =>
+    followers.some(({ symbol }) => symbol === code.symbolOf(variable));
   const stray = otherSteps.find((each) => !isFollower(each));
   if (stray) return [{ code: 'no-rewrite', node: stray.variable, name: 'a second variable that moves unevenly' }];
-  const startsFromIndex = header.starts.find(({ value }) => code.referencesTo(header.symbol).some((use) => contains(value, use)));
+  const startsFromIndex = header.starts.find(({ value }) =>
+    code.referencesTo(header.symbol).some((use) => contains(value, use)),
+  );
   if (startsFromIndex) return [{ code: 'no-rewrite', node: startsFromIndex.node }];
   const sorts = [from, ...(bound ? [bound] : [])].map((each) => sortOf(code, each));
   const isBig = sortOf(code, index) === 'bigint';
@@ -23,16 +36,23 @@ function inCounting(code: Codebase, header: CountedHeader, followers: readonly F
   }
   const isFraction = !Number.isSafeInteger(step.size) || step.factors.some((factor) => !looksWhole(code, factor));
   // Adding a fraction again and again rounds differently from multiplying it.
-  if (isFraction || !looksWhole(code, from)) return [{ code: 'no-rewrite', node: index, name: 'an index that may not be a whole number' }];
+  if (isFraction || !looksWhole(code, from))
+    return [{ code: 'no-rewrite', node: index, name: 'an index that may not be a whole number' }];
   const unbounded = [from, bound].find((each) => each && each !== index && mayBeUnbounded(code, each));
   return unbounded ? [{ code: 'unknown-bound', node: unbounded }] : [];
 }
 
 function mayHaveHoles(code: Codebase, source: ts.Expression): boolean {
-  return originsOf(code, [source]).some((origin) => {
-    if (ts.isArrayLiteralExpression(origin)) return origin.elements.some(ts.isOmittedExpression);
-    return ts.isCallOrNewExpression(origin) && globalName(code, origin.expression) === 'Array' && origin.arguments?.length === 1;
-  }) || hasGapsMade(code, source);
+  return (
+    originsOf(code, [source]).some((origin) => {
+      if (ts.isArrayLiteralExpression(origin)) return origin.elements.some(ts.isOmittedExpression);
+      return (
+        ts.isCallOrNewExpression(origin) &&
+        globalName(code, origin.expression) === 'Array' &&
+        origin.arguments?.length === 1
+      );
+    }) || hasGapsMade(code, source)
+  );
 }
 
 /** `delete xs[2]`, `xs[10] = 1` and `xs.length = 20` on an array that starts as a literal. */
@@ -41,8 +61,14 @@ function hasGapsMade(code: Codebase, source: ts.Expression): boolean {
   const startsEmpty = originsOf(code, [source]).some((origin) => ts.isArrayLiteralExpression(origin));
   return (symbol ? code.referencesTo(symbol) : []).some(({ parent }) => {
     if (ts.isDeleteExpression(parent.parent)) return true;
-    if (!ts.isBinaryExpression(parent.parent) || parent.parent.left !== parent || parent.parent.operatorToken.kind !== ts.SyntaxKind.EqualsToken) return false;
-    if (ts.isPropertyAccessExpression(parent)) return parent.name.text === 'length' && constantOf(code, parent.parent.right) !== 0;
+    if (
+      !ts.isBinaryExpression(parent.parent) ||
+      parent.parent.left !== parent ||
+      parent.parent.operatorToken.kind !== ts.SyntaxKind.EqualsToken
+    )
+      return false;
+    if (ts.isPropertyAccessExpression(parent))
+      return parent.name.text === 'length' && constantOf(code, parent.parent.right) !== 0;
     return startsEmpty && ts.isElementAccessExpression(parent) && !ts.isIdentifier(parent.argumentExpression);
   });
 }
@@ -50,9 +76,14 @@ function hasGapsMade(code: Codebase, source: ts.Expression): boolean {
 /** How many arguments the callback takes. Undefined if that is not known. */
 export function arityOf(code: Codebase, callback: ts.Expression): number | undefined {
   const name = globalName(code, callback);
-  if (name !== undefined) return /^(Number|String|Boolean|BigInt|parseFloat|Math\.(?!min|max|pow|hypot|atan2|imul))/.test(name) ? 1 : undefined;
+  if (name !== undefined)
+    return /^(Number|String|Boolean|BigInt|parseFloat|Math\.(?!min|max|pow|hypot|atan2|imul))/.test(name)
+      ? 1
+      : undefined;
   const arities = originsOf(code, [callback]).map((fn) =>
-    isFunctionWithBody(fn) && !fn.parameters.some((each) => each.dotDotDotToken ?? each.name.getText() === 'this') ? fn.parameters.length : Infinity,
+    isFunctionWithBody(fn) && !fn.parameters.some((each) => each.dotDotDotToken ?? each.name.getText() === 'this')
+      ? fn.parameters.length
+      : Infinity,
   );
   return Math.max(...arities) <= 3 && arities.length > 0 ? Math.max(...arities) : undefined;
 }
@@ -61,11 +92,20 @@ function inCallback(code: Codebase, header: CallbackHeader): Finding[] {
   const { callback, source, sort, method } = header;
   const inline = inlineCallback(header);
   const refuse = (name: string): Finding[] => [{ code: 'no-rewrite', node: callback, name }];
-  if (inline?.asteriskToken || (inline && hasModifier(inline, ts.ModifierFlags.Async))) return [{ code: 'suspends', node: inline, name: 'The async callback' }];
-  if (sort === 'typed' && method === 'map' && !typedArrayName(code, source)) return refuse('`map` on a typed array of unknown kind');
+  if (inline?.asteriskToken || (inline && hasModifier(inline, ts.ModifierFlags.Async)))
+    return [{ code: 'suspends', node: inline, name: 'The async callback' }];
+  if (sort === 'typed' && method === 'map' && !typedArrayName(code, source))
+    return refuse('`map` on a typed array of unknown kind');
   const arity = arityOf(code, callback);
   const isName = ts.isIdentifier(bare(callback)) || globalName(code, callback) !== undefined;
-  if (inline ? arity === undefined || (ts.isFunctionExpression(inline) && inline.name && descendants(inline.body).some((node) => ts.isIdentifier(node) && node.text === inline.name?.text)) : !isName || (arity ?? 1) > 2) {
+  if (
+    inline
+      ? arity === undefined ||
+        (ts.isFunctionExpression(inline) &&
+          inline.name &&
+          descendants(inline.body).some((node) => ts.isIdentifier(node) && node.text === inline.name?.text))
+      : !isName || (arity ?? 1) > 2
+  ) {
     return refuse('a callback of this form');
   }
   return sort === 'array' && mayHaveHoles(code, source) ? [{ code: 'holes', node: source }] : [];
@@ -83,19 +123,27 @@ function redeclaredIn(header: Header): ts.Node | undefined {
 
 function inBody(header: Header): Finding[] {
   const body = bodyOf(header);
-  const pause = ownNodes(body).find((node) => ts.isAwaitExpression(node) || ts.isYieldExpression(node) || (ts.isForOfStatement(node) && node.awaitModifier));
+  const pause = ownNodes(body).find(
+    (node) =>
+      ts.isAwaitExpression(node) || ts.isYieldExpression(node) || (ts.isForOfStatement(node) && node.awaitModifier),
+  );
   if (pause) return [{ code: 'suspends', node: pause, name: ts.isYieldExpression(pause) ? '`yield`' : '`await`' }];
   const tied = descendants(body, (node) => !ts.isClassLike(node)).find(
-    (node) => node.kind === ts.SyntaxKind.SuperKeyword || ts.isMetaProperty(node) || (ts.isIdentifier(node) && node.text === 'arguments'),
+    (node) =>
+      node.kind === ts.SyntaxKind.SuperKeyword ||
+      ts.isMetaProperty(node) ||
+      (ts.isIdentifier(node) && node.text === 'arguments'),
   );
   const inline = inlineCallback(header);
-  const blocker = tied ?? (inline && ts.isFunctionExpression(inline) ? thisUses(inline).at(0) : undefined) ?? redeclaredIn(header);
+  const blocker =
+    tied ?? (inline && ts.isFunctionExpression(inline) ? thisUses(inline).at(0) : undefined) ?? redeclaredIn(header);
   return blocker ? [{ code: 'no-rewrite', node: blocker }] : [];
 }
 
 export function obstaclesOf(code: Codebase, header: Header, followers: readonly Follower[]): Finding[] {
   const found = inBody(header);
   if (header.kind === 'counted') return [...found, ...inCounting(code, header, followers)];
-  if (!['array', 'typed', 'map', 'set', 'string'].includes(header.sort)) found.push({ code: 'unknown-source', node: header.source });
+  if (!['array', 'typed', 'map', 'set', 'string'].includes(header.sort))
+    found.push({ code: 'unknown-source', node: header.source });
   return header.kind === 'callback' ? [...found, ...inCallback(code, header)] : found;
 }

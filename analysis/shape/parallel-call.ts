@@ -27,7 +27,11 @@ function fieldsOf(node: ts.Expression | undefined): Map<string, Callback> | unde
   const fields = new Map<string, Callback>();
   for (const property of literal.properties) {
     if (ts.isSpreadAssignment(property) || ts.isAccessor(property)) return undefined;
-    const value = ts.isPropertyAssignment(property) ? bare(property.initializer) : ts.isMethodDeclaration(property) ? property : property.name;
+    const value = ts.isPropertyAssignment(property)
+      ? bare(property.initializer)
+      : ts.isMethodDeclaration(property)
+        ? property
+        : property.name;
     fields.set(property.name.getText().replace(/['"]/g, ''), value);
   }
   return fields;

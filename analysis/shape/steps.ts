@@ -40,19 +40,24 @@ export function stepOf(code: Codebase, expression: ts.Node): Step | undefined {
   const variable = expression.left;
   const right = bare(expression.right);
   const isSpelledOut =
-    expression.operatorToken.kind === Kind.EqualsToken && ts.isBinaryExpression(right) && canonical(right.left) === variable.text;
+    expression.operatorToken.kind === Kind.EqualsToken &&
+    ts.isBinaryExpression(right) &&
+    canonical(right.left) === variable.text;
   const operator = isSpelledOut ? `${right.operatorToken.getText()}=` : expression.operatorToken.getText();
   if (operator !== '+=' && operator !== '-=') return undefined;
   const amount = isSpelledOut ? right.right : right;
   const sign = operator === '+=' ? 1 : -1;
   const isLiteral = ts.isNumericLiteral(amount) || ts.isBigIntLiteral(amount);
   const size = isLiteral ? constantOf(code, amount) : undefined;
-  return size === undefined ? { variable, size: sign, factors: [amount] } : { variable, size: sign * size, factors: [] };
+  return size === undefined
+    ? { variable, size: sign, factors: [amount] }
+    : { variable, size: sign * size, factors: [] };
 }
 
 /** The parts of a loop that run again in each iteration. */
 export function repeatedParts(loop: ts.IterationStatement): ts.Node[] {
-  if (ts.isForStatement(loop)) return [loop.condition, loop.incrementor, loop.statement].filter((part) => part !== undefined);
+  if (ts.isForStatement(loop))
+    return [loop.condition, loop.incrementor, loop.statement].filter((part) => part !== undefined);
   return ts.isWhileStatement(loop) || ts.isDoStatement(loop) ? [loop.expression, loop.statement] : [loop.statement];
 }
 
@@ -76,10 +81,13 @@ function isConditional(child: ts.Node): boolean {
   const { parent } = child;
   if (ts.isIfStatement(parent)) return child !== parent.expression;
   if (ts.isConditionalExpression(parent)) return child !== parent.condition;
-  if (ts.isBinaryExpression(parent)) return child === parent.right && SHORT_CIRCUITS.test(parent.operatorToken.getText());
+  if (ts.isBinaryExpression(parent))
+    return child === parent.right && SHORT_CIRCUITS.test(parent.operatorToken.getText());
   const isPlain = ts.isBlock(parent) || ts.isExpressionStatement(parent) || ts.isVariableStatement(parent);
   if (ts.isStatement(parent)) return !isPlain;
-  return ts.isFunctionLike(parent) || ts.isClassLike(parent) || ts.isOptionalChain(parent) || ts.isBindingElement(parent);
+  return (
+    ts.isFunctionLike(parent) || ts.isClassLike(parent) || ts.isOptionalChain(parent) || ts.isBindingElement(parent)
+  );
 }
 
 /** `count` in `for (let x = 0; x < count; x++)`, where the loop always runs that often. */
@@ -87,19 +95,24 @@ function tripsOf(code: Codebase, loop: ts.ForStatement): ts.Expression | undefin
   const { initializer, condition, incrementor } = loop;
   const step = incrementor && stepOf(code, incrementor);
   const symbol = step?.size === 1 && step.factors.length === 0 ? code.symbolOf(step.variable) : undefined;
-  const declaration = initializer && ts.isVariableDeclarationList(initializer) ? initializer.declarations[0] : undefined;
+  const declaration =
+    initializer && ts.isVariableDeclarationList(initializer) ? initializer.declarations[0] : undefined;
   if (!symbol || !declaration?.initializer || code.symbolOf(declaration.name) !== symbol) return undefined;
-  if (!condition || !ts.isBinaryExpression(condition) || condition.operatorToken.kind !== Kind.LessThanToken) return undefined;
+  if (!condition || !ts.isBinaryExpression(condition) || condition.operatorToken.kind !== Kind.LessThanToken)
+    return undefined;
   const isCounted = constantOf(code, declaration.initializer) === 0 && code.variableOf(condition.left) === symbol;
   const leavesEarly = ownNodes(loop.statement).some(
-    (node) => ts.isBreakOrContinueStatement(node) && (node.label || (ts.isBreakStatement(node) && jumpTarget(node) === loop)),
+    (node) =>
+      ts.isBreakOrContinueStatement(node) && (node.label || (ts.isBreakStatement(node) && jumpTarget(node) === loop)),
   );
   const isTampered = code.writesTo(symbol).some((write) => contains(loop.statement, write));
   return isCounted && !leavesEarly && !isTampered ? condition.right : undefined;
 }
 
 function continuesBefore(loop: ts.IterationStatement, node: ts.Node): boolean {
-  return ownNodes(loop.statement).some((each) => ts.isContinueStatement(each) && each.pos < node.pos && jumpTarget(each) === loop);
+  return ownNodes(loop.statement).some(
+    (each) => ts.isContinueStatement(each) && each.pos < node.pos && jumpTarget(each) === loop,
+  );
 }
 
 /** How often the node runs in each whole iteration, as factors. None means once; undefined means that it depends. */

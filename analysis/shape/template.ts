@@ -50,7 +50,12 @@ export class Template {
 
   /** Matches the first of `nodes`, as many as the template has statements. */
   match(nodes: readonly ts.Node[]): { bindings: Bindings; matched: ts.Node[] } | undefined {
-    const statements = (this.parsed ??= ts.createSourceFile('template.ts', this.text, ts.ScriptTarget.Latest, true).statements);
+    const statements = (this.parsed ??= ts.createSourceFile(
+      'template.ts',
+      this.text,
+      ts.ScriptTarget.Latest,
+      true,
+    ).statements);
     const bindings: Bindings = new Map();
     const fits = statements.every((statement, at) => at < nodes.length && unify(statement, nodes[at], bindings));
     return fits ? { bindings, matched: nodes.slice(0, statements.length) } : undefined;

@@ -17,7 +17,9 @@ function gcd(a: number, b: number): number {
 function tightened(inequality: Polynomial): Polynomial {
   const divisor = [...inequality].reduce((common, [term, n]) => (term === '' ? common : gcd(common, n)), 0);
   if (divisor <= 1) return inequality;
-  return new Map([...inequality].map(([term, n]) => [term, Math.floor(n / divisor)] as const).filter(([, n]) => n !== 0));
+  return new Map(
+    [...inequality].map(([term, n]) => [term, Math.floor(n / divisor)] as const).filter(([, n]) => n !== 0),
+  );
 }
 
 /** The variable whose elimination makes the fewest new inequalities. */

@@ -62,7 +62,9 @@ function stridesIn(difference: Polynomial): Polynomial[] {
     const fixed = new Map([[factors.filter((name) => !varies(name)).join('*'), coefficient]]);
     if (moving !== '') byAtom.set(moving, plus(byAtom.get(moving) ?? constant(0), fixed));
   }
-  const strides = [...byAtom.values()].filter((stride) => atomsOf(stride).length > 0).flatMap((each) => [each, scaled(each, -1)]);
+  const strides = [...byAtom.values()]
+    .filter((stride) => atomsOf(stride).length > 0)
+    .flatMap((each) => [each, scaled(each, -1)]);
   return [...new Map(strides.map((stride) => [keyOf(stride), stride])).values()];
 }
 
@@ -88,7 +90,8 @@ export function mayCoincide(first: Subscripts, second: Subscripts, space: Space,
   const zeros = first.values.flatMap((value, at) => digitsOf(minus(value, primed(second.values[at])), known));
   const system = [...known, ...zeros, ...zeros.map((zero) => scaled(zero, -1))];
 
-  const nonZero = ({ facts }: Subscripts): Polynomial[] => facts.filter(({ is }) => is === 'non-zero').map(({ value }) => value);
+  const nonZero = ({ facts }: Subscripts): Polynomial[] =>
+    facts.filter(({ is }) => is === 'non-zero').map(({ value }) => value);
   const choices = [...nonZero(first), ...nonZero(second).map(primed)]
     .slice(0, MOST_CASE_SPLITS)
     .map((value) => [plus(value, -1), plus(scaled(value, -1), -1)]);

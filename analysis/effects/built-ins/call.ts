@@ -19,7 +19,9 @@ export interface MethodCall extends Call {
 }
 
 /** Each row has names, separated by spaces, and what they do. */
-export function table<Kind extends Call>(rows: readonly [names: string, effect: (call: Kind) => Value][]): Map<string, (call: Kind) => Value> {
+export function table<Kind extends Call>(
+  rows: readonly [names: string, effect: (call: Kind) => Value][],
+): Map<string, (call: Kind) => Value> {
   return new Map(rows.flatMap(([names, effect]) => names.split(' ').map((name) => [name, effect] as const)));
 }
 
@@ -38,7 +40,14 @@ export function selfContained({ walk, node }: Call, builtIn?: string): Value {
 export function callBack({ walk, args }: Call, position: number, values: readonly Value[], self?: Value): Value {
   const callback = args.values[position];
   if (!callback) return args.rest ? walk.unseen(walk.loop) : PRIMITIVE;
-  const operands = values.map((value): Operand => ({ refs: value.refs, number: value.number, node: callback.node, sort: 'unknown' }));
-  const { refs } = walk.repeat(USUAL_LENGTH, () => callValue(walk, callback, { values: operands }, callback.node, self));
+  const operands = values.map((value): Operand => ({
+    refs: value.refs,
+    number: value.number,
+    node: callback.node,
+    sort: 'unknown',
+  }));
+  const { refs } = walk.repeat(USUAL_LENGTH, () =>
+    callValue(walk, callback, { values: operands }, callback.node, self),
+  );
   return { refs };
 }

@@ -14,7 +14,8 @@ import { type Call, callBack, made, selfContained, table } from './call';
 
 const ORDERED =
   /^(console|document|window|localStorage|child_process|net|https?)\.|^process\.(std|exit|emit|kill|send|next|chdir)|^fs\.(?!read|stat|lstat|exists|access)|^(set(Timeout|Interval|Immediate)|queueMicrotask|fetch|postMessage|alert|requestAnimationFrame)$/;
-const UNREPEATABLE = /^(Math\.random|Date\.now|performance\.now|process\.(hrtime.*|uptime)|crypto\.(random.*|getRandomValues))$/;
+const UNREPEATABLE =
+  /^(Math\.random|Date\.now|performance\.now|process\.(hrtime.*|uptime)|crypto\.(random.*|getRandomValues))$/;
 const QUICK_MATH = /^Math\.(abs|ceil|clz32|fround|imul|round|sign|sqrt|trunc)$/;
 
 function calculation(work: number, into: 'number' | 'text' = 'number') {
@@ -46,17 +47,30 @@ function floor(call: Call): Value {
   calculation(1)(call);
   const [argument] = args.values;
   if (argument?.number) return { refs: [], number: argument.number };
-  const isQuotient = argument && ts.isBinaryExpression(argument.node) && argument.node.operatorToken.kind === ts.SyntaxKind.SlashToken;
+  const isQuotient =
+    argument && ts.isBinaryExpression(argument.node) && argument.node.operatorToken.kind === ts.SyntaxKind.SlashToken;
   const parts = isQuotient ? [argument.node.left, argument.node.right] : [];
   // Evaluated a second time, so only where that can do nothing.
-  const [dividend, divisor] = parts.map((part) => (/\+\+|--|=|\w\(/.test(part.getText()) ? undefined : walk.quietly(() => evaluate(walk, part).number)));
+  const [dividend, divisor] = parts.map((part) =>
+    /\+\+|--|=|\w\(/.test(part.getText()) ? undefined : walk.quietly(() => evaluate(walk, part).number),
+  );
   return { refs: [], number: quotient(walk, node, dividend, divisor) };
 }
 
 function minOrMax(call: Call): Value {
   calculation(1)(call);
   const { walk, node, name, args } = call;
-  return { refs: [], number: args.rest ? undefined : extreme(walk, node, name === 'Math.min' ? 'min' : 'max', args.values.map(({ number }) => number)) };
+  return {
+    refs: [],
+    number: args.rest
+      ? undefined
+      : extreme(
+          walk,
+          node,
+          name === 'Math.min' ? 'min' : 'max',
+          args.values.map(({ number }) => number),
+        ),
+  };
 }
 
 /** Whether an untyped variable takes part in arithmetic somewhere, and so holds no buffer. */
@@ -74,15 +88,21 @@ function newTypedArray(call: Call): Value {
   const [source] = args.values;
   const array = made(call, 'typed');
   walk.spend(USUAL_LENGTH / 4);
-  const isLength = !source || source.refs.length === 0 || /\.length$/.test(source.node.getText()) || isUsedAsNumber(walk, source.node);
+  const isLength =
+    !source || source.refs.length === 0 || /\.length$/.test(source.node.getText()) || isUsedAsNumber(walk, source.node);
   array.refs[0].length = isLength ? lasting(source?.number) : undefined;
   if (isLength) return args.rest ? walk.unseen(call.node) : array;
   loadAll(walk, source);
   if (source.sort === 'array' || source.sort === 'typed' || source.sort === 'set') {
-    array.refs[0].length = ts.isArrayLiteralExpression(source.node) && !source.node.elements.some(ts.isSpreadElement) ? constant(source.node.elements.length) : undefined;
+    array.refs[0].length =
+      ts.isArrayLiteralExpression(source.node) && !source.node.elements.some(ts.isSpreadElement)
+        ? constant(source.node.elements.length)
+        : undefined;
     return array;
   }
-  const views = source.refs.flatMap((ref) => (ref.kind === 'place' ? [walk.places.of(ref.root, ref.steps, { start: undefined, end: undefined })] : []));
+  const views = source.refs.flatMap((ref) =>
+    ref.kind === 'place' ? [walk.places.of(ref.root, ref.steps, { start: undefined, end: undefined })] : [],
+  );
   return union([array, { refs: views }]);
 }
 
@@ -96,7 +116,11 @@ function listFrom(call: Call): Value {
   const items = itemsOrFields(walk, args.values[0]);
   const index = { refs: [], number: between(walk, node, 'each', constant(0), undefined) };
   walk.spend(USUAL_LENGTH);
-  return made(call, name === 'Array.from' ? 'array' : 'typed', args.values.length > 1 ? callBack(call, 1, [items, index]) : items);
+  return made(
+    call,
+    name === 'Array.from' ? 'array' : 'typed',
+    args.values.length > 1 ? callBack(call, 1, [items, index]) : items,
+  );
 }
 
 function fromEntries(sort: 'map' | 'object') {
@@ -128,10 +152,19 @@ const GLOBALS = table<Call>([
   ['Math.floor', floor],
   ['Math.min Math.max', minOrMax],
   ['Boolean Array.isArray ArrayBuffer.isView Buffer.isBuffer Object.is', () => PRIMITIVE],
-  ['Number isNaN isFinite Number.isNaN Number.isFinite Number.isInteger Number.isSafeInteger BigInt.asIntN BigInt.asUintN String.fromCharCode', calculation(1)],
+  [
+    'Number isNaN isFinite Number.isNaN Number.isFinite Number.isInteger Number.isSafeInteger BigInt.asIntN BigInt.asUintN String.fromCharCode',
+    calculation(1),
+  ],
   ['BigInt String.fromCodePoint', (call) => (call.walk.log.faults.push(call.node), calculation(10)(call))],
-  ['String parseInt parseFloat Number.parseInt Number.parseFloat Date.UTC Date.parse Buffer.byteLength Buffer.compare', calculation(20, 'text')],
-  ['path.join path.basename path.dirname path.extname path.normalize encodeURI encodeURIComponent', calculation(50, 'text')],
+  [
+    'String parseInt parseFloat Number.parseInt Number.parseFloat Date.UTC Date.parse Buffer.byteLength Buffer.compare',
+    calculation(20, 'text'),
+  ],
+  [
+    'path.join path.basename path.dirname path.extname path.normalize encodeURI encodeURIComponent',
+    calculation(50, 'text'),
+  ],
   ['decodeURI decodeURIComponent atob btoa assert assert.ok assert.equal assert.strictEqual', mayThrow],
   ['Array Array.of', (call) => made(call, 'array', allOf(call.args))],
   ['Array.from', listFrom],
@@ -156,7 +189,10 @@ const GLOBALS = table<Call>([
   ['crypto.hash', digest(1000)],
   ['crypto.pbkdf2Sync crypto.scryptSync crypto.hkdfSync', digest(1e6)],
   ['zlib.gzipSync zlib.deflateSync zlib.deflateRawSync zlib.brotliCompressSync', digest(1e5)],
-  ['zlib.gunzipSync zlib.inflateSync zlib.inflateRawSync zlib.unzipSync zlib.brotliDecompressSync', digest(1e5, { throws: true })],
+  [
+    'zlib.gunzipSync zlib.inflateSync zlib.inflateRawSync zlib.unzipSync zlib.brotliDecompressSync',
+    digest(1e5, { throws: true }),
+  ],
 ]);
 
 export function callGlobal(walk: Walk, given: string, args: Arguments, node: ts.Node): Value {

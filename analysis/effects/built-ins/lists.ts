@@ -5,7 +5,18 @@ import { between, isProven } from '../arithmetic';
 import { allOf } from '../calls';
 import { coerce, itemsOf, pairOf, USUAL_LENGTH } from '../members';
 import { lengthOf, load, loadAll, rearrange, store } from '../memory';
-import { type Key, lasting, LENGTH, type Operand, PRIMITIVE, RefSet, SOME_ELEMENT, union, type Value, type Window } from '../values';
+import {
+  type Key,
+  lasting,
+  LENGTH,
+  type Operand,
+  PRIMITIVE,
+  RefSet,
+  SOME_ELEMENT,
+  union,
+  type Value,
+  type Window,
+} from '../values';
 import { callBack, made, type MethodCall, table } from './call';
 
 /** A negative offset counts from the end. One with no minus in it is taken not to be. */
@@ -68,7 +79,10 @@ function subarray(call: MethodCall): Value {
   const refs = receiver.refs.map((ref) => {
     if (ref.kind !== 'place') return walk.fresh(call.node, 'typed', 'part');
     const base = ref.window ? ref.window.start : constant(0);
-    const window: Window = { start: base && start && plus(base, start), end: (base && end && plus(base, end)) ?? ref.window?.end };
+    const window: Window = {
+      start: base && start && plus(base, start),
+      end: (base && end && plus(base, end)) ?? ref.window?.end,
+    };
     return walk.places.of(ref.root, ref.steps, window);
   });
   return { refs };
@@ -89,7 +103,13 @@ function fillRange(call: MethodCall): Value {
   const { walk, receiver, args } = call;
   walk.spend(USUAL_LENGTH / 4);
   load(walk, receiver, LENGTH, receiver.node);
-  store(walk, receiver, rangeOf(call, offsetAt(call, 1, constant(0)), offsetAt(call, 2)), args.values[0] ?? allOf(args), receiver.node);
+  store(
+    walk,
+    receiver,
+    rangeOf(call, offsetAt(call, 1, constant(0)), offsetAt(call, 2)),
+    args.values[0] ?? allOf(args),
+    receiver.node,
+  );
   return receiver;
 }
 
@@ -112,7 +132,10 @@ function change(call: MethodCall): Value {
 export const LIST_METHODS = table<MethodCall>([
   ['indexOf lastIndexOf includes', (call) => (elements(call), PRIMITIVE)],
   ['join toString toLocaleString', (call) => (elements(call), coerce(call.walk, call.receiver, 'text'), PRIMITIVE)],
-  ['equals compare', (call) => (elements(call), call.args.values.forEach((other) => loadAll(call.walk, other)), PRIMITIVE)],
+  [
+    'equals compare',
+    (call) => (elements(call), call.args.values.forEach((other) => loadAll(call.walk, other)), PRIMITIVE),
+  ],
   ['at', ({ walk, receiver }) => loadAll(walk, receiver)],
   ['slice', slice],
   ['subarray', subarray],
@@ -120,7 +143,13 @@ export const LIST_METHODS = table<MethodCall>([
   ['values toReversed toSpliced with', (call) => sameSort(call, union([elements(call), allOf(call.args)]))],
   ['entries', (call) => made(call, 'array', pairOf(call.walk, call.node, PRIMITIVE, elements(call)))],
   ['concat', (call) => made(call, 'array', union([elements(call), flattened(call, allOf(call.args))]))],
-  ['flat', (call) => (call.args.values.length > 0 ? call.walk.unseen(call.node) : made(call, 'array', flattened(call, itemsOf(call.walk, call.receiver))))],
+  [
+    'flat',
+    (call) =>
+      call.args.values.length > 0
+        ? call.walk.unseen(call.node)
+        : made(call, 'array', flattened(call, itemsOf(call.walk, call.receiver))),
+  ],
   ['forEach some every findIndex findLastIndex', (call) => (visit(call), PRIMITIVE)],
   ['find findLast', (call) => visit(call)[0]],
   ['filter', (call) => sameSort(call, visit(call)[0])],

@@ -15,7 +15,10 @@ const LAST_INDEX: Key = { kind: 'field', name: 'lastIndex' };
 const contents = ({ walk, receiver }: MethodCall): Value => loadAll(walk, receiver);
 
 /** What a lookup finds, without reading how many entries there are. */
-const lookUp = ({ walk, receiver }: MethodCall): Value => (walk.spend(10), load(walk, receiver, ANY_KEY, receiver.node));
+const lookUp = ({ walk, receiver }: MethodCall): Value => (
+  walk.spend(10),
+  load(walk, receiver, ANY_KEY, receiver.node)
+);
 
 const KEYED_METHODS = table<MethodCall>([
   ['get', (call) => ({ refs: lookUp(call).refs })],
@@ -24,12 +27,18 @@ const KEYED_METHODS = table<MethodCall>([
   ['delete clear', ({ walk, receiver }) => (rearrange(walk, receiver, PRIMITIVE), PRIMITIVE)],
   ['keys values', (call) => made(call, 'array', contents(call))],
   ['entries', (call) => made(call, 'array', pairOf(call.walk, call.node, contents(call), contents(call)))],
-  ['forEach', (call) => (callBack(call, 0, [contents(call), contents(call), call.receiver], call.args.values[1]), PRIMITIVE)],
+  [
+    'forEach',
+    (call) => (callBack(call, 0, [contents(call), contents(call), call.receiver], call.args.values[1]), PRIMITIVE),
+  ],
 ]);
 
 /** The flags of all that a variable may hold. Undefined if they cannot be seen. */
 function flagsOf({ code }: Walk, { refs: [ref] }: Operand): string | undefined {
-  const values = ref?.kind === 'place' && typeof ref.root !== 'string' && ref.steps.length === 0 ? valuesOf(code, ref.root) : undefined;
+  const values =
+    ref?.kind === 'place' && typeof ref.root !== 'string' && ref.steps.length === 0
+      ? valuesOf(code, ref.root)
+      : undefined;
   const flags = originsOf(code, values ?? []).map((origin) => {
     if (ts.isRegularExpressionLiteral(origin)) return origin.text.slice(origin.text.lastIndexOf('/'));
     const [source, given] = (ts.isNewExpression(origin) && origin.arguments) || [];
@@ -98,7 +107,13 @@ function callOnObject(call: MethodCall): Value | undefined {
 }
 
 /** Undefined if there is no such built-in method. An untyped receiver is taken to be an array or a string. */
-export function callBuiltInMethod(walk: Walk, receiver: Operand, name: string, args: Arguments, node: ts.Node): Value | undefined {
+export function callBuiltInMethod(
+  walk: Walk,
+  receiver: Operand,
+  name: string,
+  args: Arguments,
+  node: ts.Node,
+): Value | undefined {
   const call: MethodCall = { walk, receiver, name, args, node };
   const { sort, refs } = receiver;
   if (isPrimitive(sort) || refs.length === 0) return PRIMITIVE_METHODS.get(name)?.(call);

@@ -1,0 +1,39 @@
+/** `check` for a person: the loops that are worth a look, then a count of all. */
+import type { Findings, ListedLoop, Place } from './findings';
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function at({ file, line, column }: Place): string {
+  return `${file}:${line}:${column}`;
+}
+
+function describe(loop: ListedLoop): string {
+  const { verdict, pattern, reasons } = loop;
+  return [
+    `${at(loop)}  ${verdict}${pattern === 'none' ? '' : ` (${pattern})`}`,
+    ...reasons.map(({ message, code }) => `    ${message} [${code}]`),
+  ].join('\n');
+}
+
+export function findingsToText({ loops, hazards }: Findings, fileCount: number, all: boolean): string {
+  const shown = loops.filter(({ worthwhile }) => all || worthwhile);
+  const withVerdict = (wanted: string): ListedLoop[] => loops.filter(({ verdict }) => verdict === wanted);
+  const best = withVerdict('parallel').filter(({ worthwhile }) => worthwhile);
+  const counts = `${withVerdict('parallel').length} parallel (${best.length} worth it), ${withVerdict('review').length} to review, ${withVerdict('sequential').length} sequential`;
+  const entries = [
+    ...shown.map(describe),
+    ...hazards.map((hazard) => `${at(hazard)}  warning\n    ${hazard.message} [${hazard.code}]`),
+  ];
+  const lines = [
+    ...entries,
+    ...(entries.length > 0 ? [''] : []),
+    `${counted(loops.length, 'loop')} in ${counted(fileCount, 'file')}${loops.length > 0 ? `: ${counts}` : ''}.`,
+    ...(shown.length < loops.length ? ['Add --all to list every loop.'] : []),
+    ...best
+      .slice(0, 1)
+      .map(({ file, line }) => `Next: looplane profile ${file}:${line}, then looplane fix ${file}:${line} --write`),
+  ];
+  return `${lines.join('\n')}\n`;
+}
