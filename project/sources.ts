@@ -1,11 +1,12 @@
 /** The source files under a path. */
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
-import { globSync } from 'tinyglobby';
+import { resolve } from 'node:path';
+import ts from 'typescript';
 import { messageOf, Refusal } from './refusal';
 
 /** What is installed, built or only declared. Hidden folders are left out too. */
-const NOT_SOURCE = ['**/{node_modules,dist,out,build,coverage}/**', '**/*.d.{ts,mts,cts}', '**/*.min.js'];
+const NOT_SOURCE = ['node_modules', 'dist', 'out', 'build', 'coverage', '*.d.ts', '*.d.mts', '*.d.cts', '*.min.js'];
+const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs'];
 
 export function sourcesUnder(path: string): string[] {
   try {
@@ -14,10 +15,6 @@ export function sourcesUnder(path: string): string[] {
     const isMissing = ['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '');
     throw new Refusal(isMissing ? `${path} does not exist.` : `${path} cannot be read: ${messageOf(error)}`);
   }
-  const found = globSync('**/*.{ts,tsx,mts,cts,js,jsx,mjs,cjs}', {
-    cwd: path,
-    ignore: NOT_SOURCE,
-    followSymbolicLinks: false,
-  });
-  return found.sort().map((file) => join(path, file));
+  const excluded = NOT_SOURCE.map((name) => `**/${name}`);
+  return ts.sys.readDirectory(resolve(path), EXTENSIONS, excluded, ['**/*']).sort();
 }
