@@ -9,11 +9,16 @@ export const LIMITS = { objects: 2_000_000, values: 32_000_000, bytes: 2 ** 30, 
 const COST_MS = {
   objects: 4e-3,
   values: 2e-4,
+  numbers: 1e-4,
   bytes: 2e-6,
   functions: 0.1,
   properties: 1e-3,
   entries: 8e-4,
   texts: 3e-4,
+  /** An element past an array's end. The gaps between a lane's chunks make V8 store such an array as a table. */
+  appended: 1e-3,
+  /** Putting a new key in its place among those of other lanes. */
+  additions: 3e-3,
   /** Looking for named properties on a long array. */
   lists: 0.03,
 };

@@ -4,8 +4,8 @@
  * A change is applied only where the caller's object still has the value from before. If it has not, the caller or
  * another lane has changed that place too, so one comparison finds every race.
  */
+import { ABSENT } from './array-storage';
 import {
-  ABSENT,
   Accessor,
   applyLock,
   type Contents,
@@ -63,10 +63,10 @@ function diffTable(part: number, before: Table, after: Table, changes: unknown[]
 }
 
 const entriesOf = ({ items }: Contents): Table => ({
-  keys: items.filter((_, index) => index % 2 === 0),
-  values: items.filter((_, index) => index % 2 === 1),
+  keys: [...items].filter((_, index) => index % 2 === 0),
+  values: [...items].filter((_, index) => index % 2 === 1),
 });
-const membersOf = ({ items }: Contents): Table => ({ keys: items, values: items.map(() => true) });
+const membersOf = ({ items }: Contents): Table => ({ keys: [...items], values: Array.from(items, () => true) });
 
 export function diffContents(kind: Kind, before: Contents, after: Contents): unknown[] {
   const changes: unknown[] = [];

@@ -3,12 +3,10 @@
  * readings, so an object is carried back by the same means that carried it out.
  */
 import { inspect, types } from 'node:util';
+import { ABSENT, elementsOf, fillArray, type Items } from './array-storage';
 import { isNative } from './builtins';
 import type { Kind } from './kinds';
 import { obstacleAt, type Trail } from './obstacle';
-
-/** Stands for an array's hole, and for a property or entry that is not there. */
-export const ABSENT = Symbol('absent');
 
 export class Accessor {
   readonly #isAccessor = true;
@@ -38,13 +36,13 @@ export interface Contents {
   readonly flags: readonly number[];
   readonly values: readonly unknown[];
   /** An array's elements; a Set's members; a Map's keys and values, alternating; a Date's time. */
-  readonly items: readonly unknown[];
+  readonly items: Items;
 }
 
 export const NONE: readonly never[] = [];
 export const NO_CONTENTS: Contents = { prototype: null, lock: 0, keys: NONE, flags: NONE, values: NONE, items: NONE };
 
-export function sameList(a: readonly unknown[], b: readonly unknown[]): boolean {
+export function sameList(a: Items, b: Items): boolean {
   if (a === b) return true;
   if (a.length !== b.length) return false;
   for (let index = 0; index < a.length; index++) if (!Object.is(a[index], b[index])) return false;
@@ -142,19 +140,13 @@ export function checkNoGetter(array: readonly unknown[], index: number, trail: T
   throw obstacleAt({ parent: trail, step: index }, 'is a getter on an array. Store the value');
 }
 
-function elementsOf(array: readonly unknown[], trail: Trail): unknown[] {
-  const items = new Array<unknown>(array.length);
-  for (let index = 0; index < items.length; index++) {
-    checkNoGetter(array, index, trail);
-    const item = array[index];
-    items[index] = item === undefined && !(index in array) ? ABSENT : item;
-  }
-  return items;
-}
-
 /** Collections are read through the language's own methods, which a subclass may have overridden. */
-function itemsOf(object: object, kind: Kind, trail: Trail): readonly unknown[] {
-  if (kind === 'array') return elementsOf(object as unknown[], trail);
+function itemsOf(object: object, kind: Kind, trail: Trail): Items {
+  if (kind === 'array') {
+    const array = object as unknown[];
+    for (let index = 0, { length } = array; index < length; index++) checkNoGetter(array, index, trail);
+    return elementsOf(array);
+  }
   if (kind === 'date') return [Date.prototype.getTime.call(object)];
   if (kind === 'set') return [...Set.prototype.values.call(object)] as unknown[];
   if (kind !== 'map') return NONE;
@@ -202,9 +194,7 @@ export function writeContents(
   { prototype, lock, keys, flags, values, items }: Contents,
 ): void {
   if (kind === 'array') {
-    const array = object as unknown[];
-    array.length = items.length;
-    for (let index = 0; index < items.length; index++) if (items[index] !== ABSENT) array[index] = items[index];
+    fillArray(object as unknown[], items);
   } else if (kind === 'map') {
     for (let index = 0; index < items.length; index += 2)
       (object as Map<unknown, unknown>).set(items[index], items[index + 1]);

@@ -1,5 +1,6 @@
 /** The `disjoint` guard: whether any object, or any byte, can be reached twice from some values. */
 import { types } from 'node:util';
+import { elementsOf, isBlock, type Items } from './array-storage';
 import type { Budget } from './budget';
 import { builtinPathOf } from './builtins';
 import { Accessor, readAllButElements } from './contents';
@@ -28,7 +29,8 @@ export function sharesMemory(values: readonly unknown[], budget: Budget): boolea
     list.push([start, start + length]);
   };
   const pending: object[] = [];
-  const follow = (list: readonly unknown[]): void => {
+  const follow = (list: Items): void => {
+    if (isBlock(list)) return;
     for (let index = 0; index < list.length; index++) {
       const each = list[index];
       if (typeof each === 'object' && each !== null) pending.push(each);
@@ -47,7 +49,7 @@ export function sharesMemory(values: readonly unknown[], budget: Budget): boolea
     } else if (types.isAnyArrayBuffer(value)) noteBytes(value, 0, value.byteLength);
     else if (Array.isArray(value)) {
       budget.spend('values', value.length * 0.05);
-      follow(value);
+      follow(elementsOf(value));
     }
     const contents = readAllButElements(value, kind, GUARDED);
     follow(contents.values);

@@ -3,25 +3,21 @@
  * own: the new length, then for each run of changed elements its first index, its size and its values. The values
  * from before are not sent, as the caller still has those that it shipped.
  */
-import { ABSENT, checkNoGetter } from './contents';
+import { ABSENT, elementsOf, type Items, storeElements } from './array-storage';
+import { checkNoGetter } from './contents';
 import type { Trail } from './obstacle';
 
-const elementOf = (array: readonly unknown[], index: number): unknown => {
-  const value = array[index];
-  return value === undefined && !(index in array) ? ABSENT : value;
-};
-
-const shippedAt = (shipped: readonly unknown[], index: number): unknown =>
-  index < shipped.length ? shipped[index] : ABSENT;
+const itemAt = (items: Items, index: number): unknown => (index < items.length ? items[index] : ABSENT);
 
 /** Empty if nothing has changed. */
-export function diffElements(shipped: readonly unknown[], array: readonly unknown[], trail: Trail): unknown[] {
-  const { length } = array;
+export function diffElements(shipped: Items, array: readonly unknown[], trail: Trail): unknown[] {
+  const items = elementsOf(array);
+  const { length } = items;
   const runs: unknown[] = [length];
   let sizeAt = 0;
   for (let index = 0; index < length; index++) {
-    const value = elementOf(array, index);
-    if (Object.is(value, shippedAt(shipped, index))) {
+    const value = items[index];
+    if (Object.is(value, itemAt(shipped, index))) {
       sizeAt = 0;
       continue;
     }
@@ -32,11 +28,11 @@ export function diffElements(shipped: readonly unknown[], array: readonly unknow
   return runs.length === 1 && length === shipped.length ? [] : runs;
 }
 
-export function forEachElement(runs: readonly unknown[], visit: (index: number, value: unknown) => void): void {
+export function forEachRun(runs: readonly unknown[], visit: (from: number, values: unknown[]) => void): void {
   for (let at = 1; at < runs.length;) {
     const from = runs[at++] as number;
-    const to = from + (runs[at++] as number);
-    for (let index = from; index < to; index++) visit(index, runs[at++]);
+    const size = runs[at++] as number;
+    visit(from, runs.slice(at, (at += size)));
   }
 }
 
@@ -46,12 +42,10 @@ function resize(array: unknown[], before: number, after: number): boolean {
   return Reflect.set(array, 'length', after < before ? after : Math.max(after, array.length));
 }
 
-/** Whether all from `from` on is as it was shipped, and may be cut off. */
-function isUntouched(array: readonly unknown[], shipped: readonly unknown[], from: number): boolean {
-  for (let index = from; index < shipped.length; index++) {
-    if (!Object.is(elementOf(array, index), shipped[index])) return false;
-  }
-  return true;
+function firstChanged(current: Items, shipped: Items, from: number, to: number): number | undefined {
+  for (let index = from; index < to; index++)
+    if (!Object.is(itemAt(current, index), itemAt(shipped, index))) return index;
+  return undefined;
 }
 
 /**
@@ -60,26 +54,23 @@ function isUntouched(array: readonly unknown[], shipped: readonly unknown[], fro
  */
 export function applyElements(
   array: unknown[],
-  shipped: readonly unknown[],
+  shipped: Items,
   runs: readonly unknown[],
   addsUp: boolean,
 ): { step: unknown } | undefined {
   if (runs.length === 0) return undefined;
   const length = runs[0] as number;
-  const hasRoom =
-    length === shipped.length || (isUntouched(array, shipped, length) && resize(array, shipped.length, length));
-  let race: { step: unknown } | undefined = hasRoom ? undefined : { step: 'length' };
-  const isOpen = Object.isExtensible(array);
-  const store = (index: number, value: unknown): boolean => {
-    if (value === ABSENT) return Reflect.deleteProperty(array, index);
-    if (!isOpen) return Reflect.set(array, index, value);
-    array[index] = value;
-    return true;
-  };
-  forEachElement(runs, (index, value) => {
-    const before = shippedAt(shipped, index);
-    if (addsUp) (array[index] as number) += (value as number) - (before as number);
-    else if (!Object.is(elementOf(array, index), before) || !store(index, value)) race ??= { step: index };
+  const current = elementsOf(array);
+  const mayBeCut = firstChanged(current, shipped, length, shipped.length) === undefined;
+  const hasRoom = length === shipped.length || (mayBeCut && resize(array, shipped.length, length));
+  let step: unknown = hasRoom ? undefined : 'length';
+  forEachRun(runs, (from, values) => {
+    const increased = (value: unknown, at: number): number =>
+      (current[from + at] as number) + (value as number) - (shipped[from + at] as number);
+    const collision = addsUp
+      ? storeElements(array, from, values.map(increased))
+      : (firstChanged(current, shipped, from, from + values.length) ?? storeElements(array, from, values));
+    step ??= collision;
   });
-  return race;
+  return step === undefined ? undefined : { step };
 }

@@ -4,7 +4,8 @@
  */
 import type { Budget } from './budget';
 import { builtinPathOf, isObject, WELL_KNOWN_SYMBOLS } from './builtins';
-import { ABSENT, Accessor, type Contents, NO_CONTENTS, NONE, readContents } from './contents';
+import { ABSENT, isBlock } from './array-storage';
+import { Accessor, type Contents, NO_CONTENTS, NONE, readContents } from './contents';
 import { type Kind, kindOf } from './kinds';
 import { entryStep, obstacleAt, Spelled, type Trail } from './obstacle';
 
@@ -165,8 +166,11 @@ export class Graph {
 
   private read(node: GraphNode, value: object): void {
     const kind = (node.kind = kindOf(value, node));
-    if (kind === 'array') this.budget.spend('values', (value as unknown[]).length);
-    else if (kind === 'map' || kind === 'set') {
+    if (kind === 'array') {
+      const array = value as unknown[];
+      const isNumeric = typeof Object.getOwnPropertyDescriptor(array, 0)?.value === 'number';
+      this.budget.spend('values', array.length, isNumeric ? 'numbers' : 'values');
+    } else if (kind === 'map' || kind === 'set') {
       this.budget.spend('values', Reflect.get((kind === 'map' ? Map : Set).prototype, 'size', value), 'entries');
     } else if (kind === 'view') node.origin = viewParts(value);
     else if (kind === 'regexp') {
@@ -198,6 +202,7 @@ export class Graph {
       if (typeof keys[index] === 'symbol') this.add(keys[index], tracked, node, KEY);
       this.add(values[index], tracked, node, keys[index]);
     }
+    if (isBlock(items)) return;
     for (let index = 0; index < items.length; index++) {
       const item = items[index];
       if (typeof item === 'number') continue;

@@ -5,7 +5,8 @@
  * of iterations a lane therefore notes which keys are new, and the caller replays the additions in index order.
  */
 import { types } from 'node:util';
-import { ABSENT, isIndex, readProperty, writeProperty } from './contents';
+import { ABSENT } from './array-storage';
+import { isIndex, readProperty, writeProperty } from './contents';
 import type { Kind } from './kinds';
 
 interface Candidate {

@@ -1,7 +1,8 @@
 /** Takes into the graph only those members of a value that a function can reach. */
 import { types } from 'node:util';
 import { builtinPathOf, isObject } from './builtins';
-import { ABSENT, Accessor, type Contents, lockOf, readProperty } from './contents';
+import { ABSENT } from './array-storage';
+import { Accessor, type Contents, lockOf, readProperty } from './contents';
 import type { Demand } from './demand';
 import type { EnvironmentNeeds } from './environment';
 import { factsOf } from './function-facts';

@@ -1,5 +1,6 @@
 /** Makes the objects on a tape: first each one empty, so that cycles can be tied, then their contents. */
 import { ParallelCaptureError } from '../errors';
+import { emptyArray } from './array-storage';
 import { type BuiltinPath, resolveBuiltin } from './builtins';
 import { type Memory, openBuffer } from './buffers';
 import { compile, type FunctionPlan } from './compile';
@@ -99,7 +100,7 @@ class Maker {
     if (origin.includes(NOT_YET)) return NOT_YET;
     switch (kind) {
       case 'array':
-        return [];
+        return emptyArray();
       case 'map':
         return new Map();
       case 'set':

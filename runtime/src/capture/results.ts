@@ -7,7 +7,7 @@ import type { Parcel } from './capture';
 import { CELLS_PER_CHANGE, diffContents, stepOf } from './changes';
 import type { FunctionPlan } from './compile';
 import { NONE, readAllButElements, readContents, stillHolds } from './contents';
-import { diffElements, forEachElement } from './elements';
+import { diffElements, forEachRun } from './elements';
 import { adoptEnvironment, checkEnvironmentKept } from './environment';
 import { Graph, type GraphRules, viewParts } from './graph';
 import { CELLS_PER_ADDITION, KeyLog } from './key-order';
@@ -168,9 +168,9 @@ export class Unpacked {
       if (elements.length === 0 && changes.length === 0) return;
       targets.push(id);
       changeLists.push(elements, changes);
-      budget.charge('values', elements.length);
+      budget.charge((elements[0] as number) > node.contents.items.length ? 'appended' : 'values', elements.length);
       budget.charge('properties', changes.length / CELLS_PER_CHANGE);
-      forEachElement(elements, (index, value) => graph.add(value, false, owner, index));
+      forEachRun(elements, (from, run) => run.forEach((value, at) => graph.add(value, false, owner, from + at)));
       for (let at = 0; at < changes.length; at += CELLS_PER_CHANGE) {
         graph.add(changes[at + 1], false, owner, 'key');
         const after = changes[at + 3];
@@ -178,6 +178,7 @@ export class Unpacked {
       }
     });
     const { additions } = this.keyLog;
+    budget.charge('additions', additions.length / CELLS_PER_ADDITION);
     for (let at = 2; at < additions.length; at += CELLS_PER_ADDITION) graph.add(additions[at], false, RESULT, 'key');
     for (const value of values) graph.add(value, false, undefined, '(result)');
     graph.drain();

@@ -3,7 +3,8 @@
  *
  * Layout: each node's kind, prototype and origin; then each node's contents; then the lists of values.
  */
-import { ABSENT, Accessor, type Contents, type Layout, NONE, sameLayout } from './contents';
+import { ABSENT, isBlock, type Items } from './array-storage';
+import { Accessor, type Contents, type Layout, NONE, sameLayout } from './contents';
 import { type Graph, Verbatim } from './graph';
 import { KINDS } from './kinds';
 
@@ -11,7 +12,7 @@ export interface Tape {
   readonly nodeCount: number;
   readonly tags: Uint8Array;
   readonly numbers: Float64Array;
-  /** Strings, bigints and verbatim data, in the order of their cells. */
+  /** Strings, bigints, blocks of numbers and verbatim data, in the order of their cells. */
   readonly literals: readonly unknown[];
 }
 
@@ -82,7 +83,8 @@ class Writer {
     }
     this.value(lock);
     this.list(values);
-    this.list(items);
+    if (isBlock(items)) this.value(new Verbatim(items));
+    else this.list(items);
   }
 }
 
@@ -92,7 +94,8 @@ const CELLS_PER_NODE = 10;
 function mostCells({ nodes }: Graph, lists: readonly (readonly unknown[])[]): number {
   let cells = 0;
   for (const { origin, contents } of nodes) {
-    cells += CELLS_PER_NODE + origin.length + contents.keys.length * 5 + contents.items.length;
+    cells +=
+      CELLS_PER_NODE + origin.length + contents.keys.length * 5 + (isBlock(contents.items) ? 0 : contents.items.length);
   }
   for (const list of lists) cells += 1 + list.length * 3;
   return cells;
@@ -145,11 +148,15 @@ export class TapeReader {
     return values;
   }
 
+  private items(): Items {
+    return this.tape.tags[this.at] === LITERAL ? (this.value() as Float64Array) : this.list();
+  }
+
   contents(prototype: object | null): Contents {
     let index = this.value() as number;
     if (index === NEW_LAYOUT)
       index = this.layouts.push({ keys: this.list() as PropertyKey[], flags: this.list() as number[] }) - 1;
     const { keys, flags } = this.layouts[index];
-    return { prototype, keys, flags, lock: this.value() as number, values: this.list(), items: this.list() };
+    return { prototype, keys, flags, lock: this.value() as number, values: this.list(), items: this.items() };
   }
 }

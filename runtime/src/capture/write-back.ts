@@ -110,7 +110,7 @@ function isCoverage(owner: Trail | undefined): boolean {
   return typeof value === 'object' && Object.hasOwn(value, 'statementMap') && Object.hasOwn(value, 'branchMap');
 }
 
-/** Applies every change that does not collide with another, and returns the first that does. */
+/** Applies the changes, apart from those that collide with another, and returns the first that does. */
 export function writeBackObjects(capture: Capture, arrivals: readonly Arrived[]): ParallelRaceError | undefined {
   let race: ParallelRaceError | undefined;
   for (const { targets, changeLists } of arrivals) {

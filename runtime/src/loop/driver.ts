@@ -38,15 +38,17 @@ export type Driver = (cursor: Cursor, from: number, to: number) => number;
 
 const FORMS: readonly Shape['form'][] = ['range', 'bigint', 'items', 'map'];
 
-function callOf(form: Shape['form'], folds: boolean): string {
+function callOf(form: Shape['form'], folds: boolean, item: string): string {
   const local = folds ? ', local' : '';
   if (form === 'range') return `body(at, state${local})`;
   if (form === 'bigint') return `body(origin + BigInt(at), state${local})`;
-  return form === 'map' ? 'body(items[at - itemsFrom], at)' : `body(items[at - itemsFrom], state${local}, at)`;
+  return form === 'map' ? `body(${item}, at)` : `body(${item}, state${local}, at)`;
 }
 
 /** A driver is written out for its kind of loop, since one that decided on each pass took twice as long. */
-function driverText(form: Shape['form'], folds: boolean, watches: boolean): string {
+function driverText(form: Shape['form'], folds: boolean, watches: boolean, isCommon: boolean): string {
+  // An index expression that meets every program's arrays would convert them all to boxed storage.
+  const item = isCommon ? 'Reflect.get(items, at - itemsFrom)' : 'items[at - itemsFrom]';
   const keep = form === 'map' ? 'local.push(result);' : '';
   const inspect = "if (typeof result === 'object' && result !== null && 'then' in result) cursor.inspect(result);";
   return `'use strict';
@@ -56,7 +58,7 @@ function driverText(form: Shape['form'], folds: boolean, watches: boolean): stri
     try {
       do {
         ${watches ? 'cursor.at = at;' : ''}
-        const result = ${callOf(form, folds)};
+        const result = ${callOf(form, folds, item)};
         ${folds ? 'local = result;' : keep + inspect}
       } while (++at < to ${watches ? '&& alarm[0] === alarmSeen' : ''});
     } finally {
@@ -76,12 +78,12 @@ export class Drivers {
   /** @param watches False if nothing can ring the alarm: no other lane is at work, and the body ignores `state`. */
   for(form: Shape['form'], folds: boolean, watches: boolean): Driver {
     return (this.compiled[FORMS.indexOf(form) * 4 + Number(folds) * 2 + Number(watches)] ??= compile(
-      driverText(form, folds, watches),
+      driverText(form, folds, watches, this === commonDrivers),
     ));
   }
 }
 
-export const commonDrivers = new Drivers();
+export const commonDrivers: Drivers = new Drivers();
 
 let drivers = 0;
 

@@ -34,6 +34,8 @@ export interface Fallback {
   readonly obstacle?: Error;
   /** Present when the round was over its budget: what it would cost at least. A larger budget may be tried. */
   readonly forecastMs?: number;
+  /** True if later iterations of the same loop may fare better. */
+  readonly mayPass?: boolean;
 }
 
 export interface Engine {

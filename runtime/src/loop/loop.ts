@@ -130,7 +130,7 @@ class Loop {
     this.otherIterations += outcome.iterations;
     this.pacer.record(runner.iterations - ranBefore, outcome.workMs);
     site.noteRound(outcome.overheadMs, outcome.fallback);
-    if (outcome.fallback && outcome.fallback.forecastMs === undefined) this.fallBack(outcome.fallback);
+    if (outcome.fallback && !outcome.fallback.mayPass) this.fallBack(outcome.fallback);
     return outcome.to;
   }
 

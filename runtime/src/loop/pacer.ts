@@ -1,14 +1,14 @@
 /**
  * The policy of `auto` mode: run in order in growing blocks, time them, and call in lanes once the rest outweighs
- * the cost. A forecast can be wrong (a search may end at the next index), so no cost is paid until the loop has
- * already run for a fair share of it. That bounds the loss on any loop.
+ * the cost. A forecast can be wrong (code is slow until it is compiled, and a search may end at the next index), so
+ * no cost is paid until the loop has already run for as long. That bounds the loss on any loop.
  */
 import { now } from '../clock';
 import { loadEngine, runningEngine } from './engine';
 import type { Site } from './site';
 
 /** The least that a hand-over to warm lanes costs. */
-const LEAST_OVERHEAD_MS = 0.25;
+const LEAST_OVERHEAD_MS = 0.5;
 /** The gain must be this many times the cost. */
 const MARGIN = 2;
 /** The pool is started once a loop has run for this long and has `COLD_START_MS` left. */
@@ -105,12 +105,12 @@ export class Pacer {
     if (engine.isStarting() && !isLongBlock) return 0;
 
     const mayRetry = site.inOrderMs > Math.max(LEAST_OVERHEAD_MS, site.riskMs) * RETRY_AFTER;
-    if (site.fallback?.cannotMove && !mayRetry) return 0;
+    if (site.fallback?.isLasting && !mayRetry) return 0;
     const overheadMs = Math.max(LEAST_OVERHEAD_MS, mayRetry ? 0 : site.overheadMs);
     const lanes = Math.max(2, Math.min(this.maxLanes, engine.laneCount(), remaining));
     const gainMs = remainingMs * (1 - 1 / lanes);
-    const budgetMs = Math.min(gainMs / MARGIN, site.mayEndEarly ? evidenceMs / 2 : Infinity);
-    return budgetMs >= overheadMs && evidenceMs >= overheadMs / 4 ? budgetMs : 0;
+    const budgetMs = Math.min(gainMs / MARGIN, site.mayEndEarly ? evidenceMs / 2 : evidenceMs);
+    return budgetMs >= overheadMs ? budgetMs : 0;
   }
 
   finish(iterations: number): void {

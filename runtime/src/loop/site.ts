@@ -1,6 +1,8 @@
 import { type Callback, commonDrivers, Drivers } from './driver';
 import type { Fallback } from './engine';
 
+const MOST_BAD_LUCK_MS = 20;
+
 /** A list of plain parameters, or the only one of an arrow function. */
 const PARAMETERS = /^[\w$\s]*\(([\w$,\s]*)\)\s*(?:=>|{)|^[\w$]+\s*=>/;
 
@@ -28,16 +30,16 @@ export class Site {
   /** What the last try cost, if it ended in order. */
   private wastedMs: number | undefined;
   /** Why it did. Only words are kept: an error would hold on to its stack's closures. */
-  fallback: { readonly reason: string; readonly cannotMove: boolean } | undefined;
+  fallback: { readonly reason: string; readonly isLasting: boolean } | undefined;
 
   constructor(text: string) {
     this.mayEndEarly = /\.(break|stop)\(/.test(text);
     this.ignoresState = ignoresState(text);
   }
 
-  /** The least of them, as the first rounds also pay for loading, parsing and compiling. */
+  /** The least of them, as the first rounds run cold code and any may lose its core. A large one is believed. */
   get overheadMs(): number {
-    return Math.min(...this.overheads);
+    return Math.max(Math.min(...this.overheads), this.overheads[2] - MOST_BAD_LUCK_MS);
   }
 
   /** What may be lost by trying lanes again. */
@@ -51,7 +53,7 @@ export class Site {
     this.overheads.push(overheadMs);
     if (fallback) this.overheads.fill(fallback.forecastMs ?? overheadMs);
     this.wastedMs = fallback && overheadMs;
-    this.fallback = fallback && { reason: fallback.reason, cannotMove: fallback.obstacle !== undefined };
+    this.fallback = fallback && { reason: fallback.reason, isLasting: fallback.forecastMs === undefined };
     this.inOrderMs = 0;
   }
 

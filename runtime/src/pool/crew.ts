@@ -35,6 +35,11 @@ export class Crew {
     for (const lane of lanes) lane.post(job);
   }
 
+  /** Whether every lane has reported, so that none will claim another chunk. */
+  get hasLeft(): boolean {
+    return this.reports.size === this.lanes.length;
+  }
+
   /** Takes in the news, if there is any. Cheap enough to call between chunks. */
   readonly poll = (): void => {
     const { bell } = this.pool;

@@ -76,6 +76,8 @@ export interface Report {
   readonly results: Results | string;
   /** The lane left early, since its results cost more to bring back than to compute. */
   readonly gaveUp: boolean;
+  /** How long the lane took to pack them. */
+  readonly packMs: number;
   readonly recording: Recording | undefined;
 }
 

@@ -5,6 +5,7 @@ import { refreshBuiltins } from '../capture/builtins';
 import { type Capture, capture } from '../capture/capture';
 import { sharesMemory } from '../capture/disjoint';
 import { KeyLog, restoreKeyOrder } from '../capture/key-order';
+import { recurringMs } from '../capture/one-off';
 import { now } from '../clock';
 import { messageOf, ParallelCaptureError } from '../errors';
 import { blockedBy, type Fallback, inOrder, nesting, type RoundOutcome, type RoundRequest } from '../loop/engine';
@@ -31,7 +32,7 @@ function pack({ runner, settings, budgetMs }: RoundRequest, otherLanes: number):
     return capture(roots, budget, otherLanes);
   } catch (error) {
     // The reading stopped at the budget, so the whole may cost much more.
-    if (error instanceof TooCostly) return { reason: error.message, forecastMs: error.costMs * 2 };
+    if (error instanceof TooCostly) return { reason: error.message, forecastMs: error.costMs * 3, mayPass: true };
     if (error instanceof ParallelCaptureError) return blockedBy(error);
     const reason = `What the body captures could not be read: ${messageOf(error)}`;
     return blockedBy(new ParallelCaptureError(reason, { cause: error }));
@@ -44,7 +45,11 @@ class Round {
   private readonly bounds: number[];
   private readonly otherLanes: number;
   private readonly isEager: boolean;
+  /** The first position that the round does not cover. */
+  private to: number;
   private workMs = 0;
+  /** Time spent waiting for the other lanes' last iterations, which is no cost of shipping. */
+  private idleMs = 0;
 
   constructor(
     private readonly pool: Pool,
@@ -52,25 +57,26 @@ class Round {
     private readonly plan: ChunkPlan,
   ) {
     this.bounds = chunkBounds(plan);
+    this.to = this.bounds[this.bounds.length - 1];
     this.otherLanes = Math.min(plan.lanes, this.bounds.length - 1) - 1;
     this.isEager = request.budgetMs === Infinity;
   }
 
   run(): RoundOutcome {
     const { request } = this;
-    const to = this.bounds[this.bounds.length - 1];
-    const startedAt = now();
+    const startedAt = recurringMs();
+    const elapsedMs = (): number => recurringMs() - startedAt;
     if (this.otherLanes === 0) {
-      request.runner.run(request.from, to);
-      return { to, lanes: [], iterations: 0, workMs: now() - startedAt, overheadMs: 0 };
+      request.runner.run(request.from, this.to);
+      return { to: this.to, lanes: [], iterations: 0, workMs: elapsedMs(), overheadMs: 0 };
     }
 
     const lanes = this.pool.take(this.otherLanes);
     this.pool.rouse(lanes);
     const captured = lanes.length === 0 ? this.poolFailure() : pack(request, this.otherLanes);
-    if ('reason' in captured) return inOrder(request.from, captured, now() - startedAt);
+    if ('reason' in captured) return inOrder(request.from, captured, elapsedMs());
     const crew = this.gather(lanes, captured);
-    if ('reason' in crew) return inOrder(request.from, crew, now() - startedAt);
+    if ('reason' in crew) return inOrder(request.from, crew, elapsedMs());
 
     const keyLog = new KeyLog(captured.nodes);
     const share = new Share(request.runner, keyLog, this.bounds, this.plan.lanes);
@@ -79,22 +85,26 @@ class Round {
     if (unusable) {
       request.runner.forgetOtherLanes();
       const redoneAt = now();
-      share.runRest();
+      share.runRest(this.to);
       this.workMs += now() - redoneAt;
       restoreKeyOrder([keyLog.additions]);
     }
     const reports = unusable ? [] : [...crew.reports].filter(([, { iterations }]) => iterations > 0);
     const gaveUp = reports.some(([, report]) => report.gaveUp);
-    let fallback = unusable ? blockedBy(unusable) : gaveUp ? { reason: COSTLY_RESULTS } : undefined;
+    let fallback: Fallback | undefined = unusable
+      ? blockedBy(unusable)
+      : gaveUp
+        ? { reason: COSTLY_RESULTS, mayPass: true }
+        : undefined;
     if (crew.refusal !== undefined)
       fallback ??= reports.length === 0 ? refused(crew.refusal) : { reason: crew.refusal };
     return {
-      to,
+      to: this.to,
       lanes: reports.map(([lane]) => lane),
       iterations: reports.reduce((sum, [, { iterations }]) => sum + iterations, 0),
       workMs: this.workMs,
       // A round that did not pay counts in full.
-      overheadMs: now() - startedAt - (gaveUp ? 0 : this.workMs),
+      overheadMs: elapsedMs() - (gaveUp ? 0 : this.workMs + this.idleMs),
       fallback,
     };
   }
@@ -142,9 +152,16 @@ class Round {
     runner.isAlone = false;
     runner.onPoll = crew.poll;
     try {
-      for (let goesOn = share.runChunk(0); goesOn; goesOn = share.runNext(crew.board)) crew.poll();
+      for (let goesOn = share.runChunk(0); goesOn; goesOn = share.runNext(crew.board)) {
+        crew.poll();
+        if (!crew.hasLeft || runner.control.alarm !== 0) continue;
+        // With nobody left to share it with, the rest is quicker outside a round.
+        this.to = this.bounds[Math.min(Atomics.load(crew.board, BOARD.nextChunk), this.bounds.length - 1)];
+        break;
+      }
     } finally {
-      this.workMs = now() - startedAt;
+      const endedAt = now();
+      this.workMs = endedAt - startedAt - share.markMs;
       runner.isAlone = true;
       runner.onPoll = undefined;
       try {
@@ -152,6 +169,8 @@ class Round {
       } finally {
         nesting.lanesAreTaken = false;
       }
+      const packMs = Math.max(0, ...Array.from(crew.reports.values(), (report) => report.packMs));
+      this.idleMs = Math.max(0, now() - endedAt - packMs);
     }
   }
 }

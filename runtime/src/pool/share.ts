@@ -11,6 +11,8 @@ const NEGLIGIBLE_MARK_MS = 0.002;
 export class Share {
   /** The stretches that this lane has run, in order, as pairs of a first position and the first one not run. */
   readonly done: [from: number, to: number][] = [];
+  /** Time spent on the key log. */
+  markMs = 0;
   /** How many iterations take as long as one mark in the key log. */
   private markIterations = 0;
 
@@ -32,6 +34,7 @@ export class Share {
       const ranAt = now();
       keyLog.mark(from);
       const markMs = now() - ranAt;
+      this.markMs += markMs;
       this.markIterations = markMs < NEGLIGIBLE_MARK_MS ? 0 : ((reached - from) * markMs) / (ranAt - startedAt);
     }
     return reached === to;
@@ -58,9 +61,8 @@ export class Share {
     }
   }
 
-  /** Runs, in order, all of the round that this lane has not run yet. */
-  runRest(): void {
-    const end = this.bounds[this.bounds.length - 1];
+  /** Runs, in order, all below `end` that this lane has not run yet. */
+  runRest(end: number): void {
     let at = this.bounds[0];
     for (const [from, to] of [...this.done, [end, end]]) {
       if (at < from) this.run(at, from);

@@ -22,9 +22,12 @@ createHook({
   },
 }).enable();
 
-/** After this much work, a lane goes through its results on trial, to learn early if they are too costly or cannot move. */
-const TRIAL_AFTER_MS = 4;
-const MOST_RETURN_COST_PER_WORK = 0.6;
+/**
+ * After this much work, a lane goes through its results on trial, to learn early if they are too costly or cannot
+ * move. Cold code makes the first stretch of work look worth more than it is, so it tries again at growing intervals.
+ */
+const TRIAL = { firstAfterMs: 4, growth: 3, workPerTrial: 10 };
+const MOST_RETURN_COST_PER_WORK = 0.4;
 
 /** A string says why the lane's work cannot go back. */
 function collect<Outcome>(runner: Runner, take: (values: unknown[]) => Outcome): Outcome | string {
@@ -88,7 +91,7 @@ export function workShift(job: Job, lane: number, send: (news: News) => void): b
   const runner = makeRunner(job, lane, unpacked, recorder);
   const share = new Share(runner, unpacked.keyLog, chunkBounds(job.plan), job.plan.lanes);
   recorder?.overhead('shipping', unpackedFrom);
-  let trialAfterMs = job.isEager ? Infinity : Math.max(TRIAL_AFTER_MS, 2 * (now() - arrivedAt));
+  let trialAfterMs = job.isEager ? Infinity : Math.max(TRIAL.firstAfterMs, 2 * (now() - arrivedAt));
   if (job.isEager) {
     send({ type: 'ready' });
     Atomics.wait(board, BOARD.gate, 0);
@@ -99,15 +102,15 @@ export function workShift(job: Job, lane: number, send: (news: News) => void): b
   let gaveUp = false;
   deferredWork = undefined;
   for (let goesOn = !job.isEager || share.runChunk(lane); goesOn; goesOn = share.runNext(board)) {
-    if (now() - startedAt > trialAfterMs) {
-      trialAfterMs = Infinity;
-      const workMs = now() - startedAt;
-      const trial = collect(runner, (values) => unpacked.find(values));
-      if ((gaveUp = typeof trial === 'string' || trial.costMs > workMs * MOST_RETURN_COST_PER_WORK)) break;
-    }
+    const workMs = now() - startedAt;
+    if (workMs < trialAfterMs) continue;
+    const trial = collect(runner, (values) => unpacked.find(values));
+    if ((gaveUp = typeof trial === 'string' || trial.costMs > workMs * MOST_RETURN_COST_PER_WORK)) break;
+    trialAfterMs = Math.max(workMs * TRIAL.growth, (now() - startedAt - workMs) * TRIAL.workPerTrial);
   }
 
   const packedFrom = recorder?.now() ?? 0;
+  const endedAt = now();
   runner.endRun();
   const results = collect(runner, (values) => unpacked.pack(values));
   recorder?.overhead('merging', packedFrom);
@@ -118,6 +121,7 @@ export function workShift(job: Job, lane: number, send: (news: News) => void): b
     failuresAt: runner.failures.map(({ at }) => at),
     results,
     gaveUp,
+    packMs: now() - endedAt,
     recording: recorder?.recording,
   });
   return deferredWork === undefined;
