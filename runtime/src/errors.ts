@@ -31,7 +31,7 @@ export function messageOf(error: unknown): string {
   }
 }
 
-export function aggregate(errors: readonly unknown[]): AggregateError {
+export function aggregate(errors: readonly unknown[]): Error {
   const count =
     errors.length === 1 ? 'A parallel loop failed' : `A parallel loop failed with ${errors.length} errors, first`;
   return new AggregateError(errors, `${count}: ${messageOf(errors[0])}`);

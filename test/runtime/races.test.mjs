@@ -110,6 +110,7 @@ describe('24: a body that cannot move', () => {
 describe('25: disjoint', () => {
   const row = [1];
   const bytes = new Uint8Array(8);
+  const shared = sharedInts(4);
   const lanesWith = (disjoint) => summaryOf(() => Parallel.for(0, 9, () => {}, { ...force, disjoint })).lanes;
 
   test.each([
@@ -118,6 +119,7 @@ describe('25: disjoint', () => {
     ['an object that two values reach', [{ deep: { row } }, new Map([[1, new Set([row])]])]],
     ['overlapping views', [bytes.subarray(0, 5), new DataView(bytes.buffer, 4)]],
     ['a view within an earlier, longer one', [bytes, bytes.subarray(1, 1), bytes.subarray(6)]],
+    ['two handles of one shared memory', [shared, structuredClone(shared)]],
     ['a view and its buffer', [bytes.buffer, bytes.subarray(7)]],
     ['a value behind a getter', [row, Object.defineProperty({}, 'row', { get: () => row })]],
     ['a value behind a prototype', [Object.create({ row }), row]],

@@ -30,7 +30,7 @@ export function gatherCells(users: readonly VariableUser[]): Map<Variable, Cells
   const assignedByName = new Map<string, Variable[]>();
   for (const { facts, variables } of users) {
     for (const variable of variables) {
-      if (!facts.assigned.has(variable.name)) continue;
+      if (!facts.assigned.has(variable.name) || variable.home?.scope === 'own') continue;
       const namesakes = assignedByName.get(variable.name) ?? [];
       if (!namesakes.some((each) => isSameVariable(each, variable))) namesakes.push(variable);
       assignedByName.set(variable.name, namesakes);
@@ -42,6 +42,7 @@ export function gatherCells(users: readonly VariableUser[]): Map<Variable, Cells
   for (const { node, variables } of users) {
     for (const variable of variables) {
       const { name, value, home } = variable;
+      if (home?.scope === 'own') continue;
       const namesakes = assignedByName.get(name) ?? [];
       if (namesakes.some((assigned) => clashes(assigned, variable))) {
         throw obstacleAt(node, `reads \`${name}\`, which its package assigns elsewhere. Call it outside the loop`);

@@ -30,7 +30,8 @@ const namesNothing = ({ variables, ownName, isClass }: FunctionFacts): boolean =
 
 function checkAssignments(node: GraphNode, { assigned }: FunctionFacts, variables: readonly Variable[]): void {
   for (const name of assigned) {
-    if (variables.find((variable) => variable.name === name)?.home) continue;
+    const home = variables.find((variable) => variable.name === name)?.home;
+    if (home && home.scope !== 'common') continue;
     const cure = 'Collect the value with localInit and localFinally';
     throw obstacleAt(node, `assigns to the outer variable \`${name}\`. ${cure}`);
   }

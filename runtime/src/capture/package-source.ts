@@ -3,6 +3,7 @@
  *
  * The first are private to each lane. The second belong to whoever made the call, as a seeded generator's state does.
  * The inspector shows both as a `Closure` scope, so the package's file is read to see which function declares them.
+ * A *factory* is a function that only the package calls, and only as it loads: its variables count as module-level.
  */
 import { readFileSync } from 'node:fs';
 import { type AnyNode, parse } from 'acorn';
@@ -79,39 +80,79 @@ function declaredIn(fn: AnyNode): Set<string> {
   return names;
 }
 
-/** Where the scope that declares `name` for the code at `[start, end)` begins, if that scope is entered only once. */
-function scopeAround(tree: AnyNode, start: number, end: number, name: string): number | undefined {
+/** Whether code below these nodes runs at most once each time that the first of them does. */
+const isRunOnce = (path: readonly AnyNode[]): boolean =>
+  path.every(
+    (node, at) => at === 0 || (isFunction(node) ? runsOnce(node, path[at - 1], path[at - 2]) : !repeats(node)),
+  );
+
+/** For each identifier of this name below `root`, the nodes from `root` down to it. */
+function mentionsOf(name: string, root: AnyNode): AnyNode[][] {
+  const mentions: AnyNode[][] = [];
+  const path: AnyNode[] = [];
+  const pending: [AnyNode, number][] = [[root, 0]];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [node, depth] = next;
+    path.splice(depth, Infinity, node);
+    if (node.type === 'Identifier' && node.name === name) mentions.push([...path]);
+    for (const child of childrenOf(node)) pending.push([child, depth + 1]);
+  }
+  return mentions;
+}
+
+const factories = new WeakMap<AnyNode, boolean>();
+
+/** @param path From the file down to a function. */
+function isFactory(path: readonly AnyNode[]): boolean {
+  const [fn, parent] = path.toReversed();
+  const id = fn.type === 'FunctionDeclaration' ? fn.id : parent.type === 'VariableDeclarator' && parent.id;
+  const isHidden = isRunOnce(path.slice(0, -1)) && !path.some(({ type }) => type.startsWith('Export'));
+  if (!id || id.type !== 'Identifier' || !isHidden) return false;
+  const isHarmless = (mention: AnyNode[]): boolean => {
+    const [identifier, call] = mention.toReversed();
+    return identifier === id || (call.type === 'CallExpression' && call.callee === identifier && isRunOnce(mention));
+  };
+  if (!factories.has(fn)) factories.set(fn, mentionsOf(id.name, path[0]).every(isHarmless));
+  return factories.get(fn) === true;
+}
+
+/**
+ * Where a module-level scope begins. A factory's has no number, as there is one for each call: its variable is `own`
+ * if one function alone uses it, and otherwise `common`.
+ */
+export type ModuleScope = number | 'own' | 'common';
+
+/** The scope that declares `name` for the function at `[start, end)`, if it is a module-level one. */
+function scopeAround(tree: AnyNode, start: number, end: number, name: string): ModuleScope | undefined {
   const surrounds = (node: AnyNode): boolean =>
     node.start <= start && node.end >= end && node.end - node.start > end - start;
   const path = [tree];
-  let scope: number | undefined = -1;
-  let isOnce = true;
-  for (let node = childrenOf(tree).find(surrounds); node; node = childrenOf(node).find(surrounds)) {
-    if (repeats(node)) isOnce = false;
-    if (isFunction(node)) {
-      isOnce &&= runsOnce(node, path[path.length - 1], path.at(-2));
-      if (declaredIn(node).has(name)) scope = isOnce ? node.start : undefined;
-    }
-    path.push(node);
-  }
-  return scope;
+  for (let node = childrenOf(tree).find(surrounds); node; node = childrenOf(node).find(surrounds)) path.push(node);
+  const depth = path.findLastIndex((node) => isFunction(node) && declaredIn(node).has(name));
+  if (depth < 0) return -1;
+  const owner = path[depth];
+  if (isRunOnce(path.slice(0, depth + 1))) return owner.start;
+  if (!isFactory(path.slice(0, depth + 1))) return undefined;
+  const isOwn = (mention: AnyNode[]): boolean =>
+    mention.some((node) => node.start >= start && node.end <= end) || !mention.slice(1).some(isFunction);
+  return isRunOnce(path.slice(depth)) && mentionsOf(name, owner).every(isOwn) ? 'own' : 'common';
 }
 
-function findScope(url: string, text: string, name: string): number | undefined {
+function findScope(url: string, text: string, name: string): ModuleScope | undefined {
   const script = scriptAt(url);
-  const scopes = new Set<number | undefined>();
+  const scopes = new Set<ModuleScope | undefined>();
   for (let at = -1; script && (at = script.source.indexOf(text, at + 1)) >= 0;) {
     scopes.add(scopeAround(script.tree, at, at + text.length, name));
   }
   return scopes.size === 1 ? [...scopes][0] : undefined;
 }
 
-const answers = new Map<string, Map<string, number | undefined>>();
+const answers = new Map<string, Map<string, ModuleScope | undefined>>();
 
-/** A number for the module-level scope in which the function with this text finds `name`, or undefined. */
-export function moduleScopeOf(url: string, text: string, name: string): number | undefined {
+/** The module-level scope in which the function with this text finds `name`, or undefined. */
+export function moduleScopeOf(url: string, text: string, name: string): ModuleScope | undefined {
   const key = `${url} ${text}`;
-  const known = answers.get(key) ?? new Map<string, number | undefined>();
+  const known = answers.get(key) ?? new Map<string, ModuleScope | undefined>();
   answers.set(key, known);
   if (!known.has(name))
     known.set(

@@ -3,12 +3,12 @@ import { types } from 'node:util';
 import { isObject } from './builtins';
 import type { Demand } from './demand';
 import { type Closure, type Scope, urlOf } from './inspector';
-import { moduleScopeOf } from './package-source';
+import { type ModuleScope, moduleScopeOf } from './package-source';
 
 /** Where a package's module-level variable lives. It is the same for every function that captures the variable. */
 export interface PackageHome {
   readonly scriptId: string;
-  readonly scope: number;
+  readonly scope: ModuleScope;
 }
 
 export interface Variable {

@@ -2,7 +2,7 @@
 import { now } from '../clock';
 import type { Control } from '../loop/control';
 import { replay } from './output';
-import type { Lane, Pool } from './pool';
+import { cannotStart, type Lane, type Pool } from './pool';
 import { BOARD, type Job, type Output, type Report, SEAT } from './protocol';
 
 /** Output waits this long, in case the lanes' work is thrown away and done again, which would print it twice. */
@@ -69,7 +69,7 @@ export class Crew {
     this.gone.add(lane);
     if (this.reports.has(lane.number)) return;
     if (this.closeSeat(lane)) {
-      if (!lane.wasUp) this.refusal ??= `A lane could not start: ${cause}.`;
+      if (!lane.wasUp) this.refusal ??= cannotStart(cause);
       return;
     }
     this.losses.push(new Error(`Lane ${lane.number} ended in the middle of the loop, and its work is lost: ${cause}.`));

@@ -13,6 +13,8 @@ import { spinWhile } from './spin';
 const START_TIMEOUT_MS = 30_000;
 const SPIN_MS = 0.4;
 
+export const cannotStart = (cause: string): string => `The lanes cannot start: ${cause.replace(/\.$/, '')}.`;
+
 export class Lane {
   private readonly slots: Int32Array;
   /** Whether it ever answered. One that died before that would die again. */

@@ -11,7 +11,7 @@ import { messageOf, ParallelCaptureError } from '../errors';
 import { blockedBy, type Fallback, inOrder, nesting, type RoundOutcome, type RoundRequest } from '../loop/engine';
 import { chunkBounds, type ChunkPlan } from './chunks';
 import { Crew } from './crew';
-import type { Lane, Pool } from './pool';
+import { cannotStart, type Lane, type Pool } from './pool';
 import { BOARD, type Job } from './protocol';
 import { settle } from './settle';
 import { Share } from './share';
@@ -110,7 +110,7 @@ class Round {
   }
 
   private poolFailure(): Fallback {
-    return refused(`The lanes cannot start: ${this.pool.failure?.replace(/\.$/, '') ?? ''}.`);
+    return refused(cannotStart(this.pool.failure ?? ''));
   }
 
   private gather(lanes: Lane[], captured: Capture): Crew | Fallback {
