@@ -1,0 +1,41 @@
+/** `looplane profile`: its arguments, and how it ends. */
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { FORMAT_NAMES, FORMATS } from '../profiler/exports/formats';
+import { printable } from '../profiler/exports/text';
+import { DEFAULT_TIME_BUDGET_S, DEFAULT_TIME_LIMIT_S } from '../profiler/options';
+import { prepareSubject } from '../profiler/prepare';
+import { Programs } from '../project/programs';
+import { Refusal } from '../project/refusal';
+import { type ProfileFlags, readFlags } from './profile-flags';
+import { runProfile } from './profile-run';
+
+async function profile(place: string, flags: ProfileFlags): Promise<void> {
+  try {
+    const [, path, line] = /^(.+?):([1-9]\d*)(?::\d+)?$/.exec(place) ?? [];
+    if (!path) throw new Refusal(`Name the loop as FILE:LINE, such as src/render.ts:42, not as ${place}.`);
+    const request = readFlags(flags);
+    process.exitCode = await runProfile(prepareSubject(new Programs(), resolve(path), Number(line)), request);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    process.stderr.write(`${printable(error.message)}\n`);
+    process.exitCode = 2;
+  }
+}
+
+export function addProfileCommand(program: Command): void {
+  const command = program
+    .command('profile')
+    .summary('run a loop both ways, and compare the speed and the results')
+    .description('Runs a loop in order and in parallel, several times each, and compares the speed and the results.')
+    .argument('<file:line>', 'a loop that can be rewritten, or a Parallel call')
+    .option('--call <expression>', 'measure this call, made at the end of the entry')
+    .option('--entry <file>', "run this file (default: the loop's own)")
+    .option('--min-speedup <ratio>', 'exit with 1 if the median speedup is lower')
+    .option('--lanes <count>', 'use this many lanes (default: the cores)')
+    .option('--sweep [counts]', 'also measure these lane counts, such as 1,2,4 (default: powers of two)')
+    .option('--time-budget <seconds>', `how long to repeat the timed runs (default: ${DEFAULT_TIME_BUDGET_S})`)
+    .option('--time-limit <seconds>', `how long one run may take (default: ${DEFAULT_TIME_LIMIT_S})`);
+  for (const name of FORMAT_NAMES) command.option(`--${name} <file>`, `write ${FORMATS[name].title}`);
+  command.action(profile);
+}
