@@ -5,12 +5,12 @@
  */
 import { writeFileSync } from 'node:fs';
 import { format, resolveConfig } from 'prettier';
-import { compare, fixtureFile, profileToText, removeProjects, SCENES, subjectOf } from './profiler-sources.mjs';
+import { compare, fixtureFile, prepared, profileToText, removeProjects, SCENES } from './profiler-sources.mjs';
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENES);
 try {
   for (const name of names) {
-    const [subject, root] = subjectOf({ name: `${name}.ts`, ...SCENES[name] });
+    const [subject, root] = prepared(SCENES[name], name === 'balanced' ? 'mandelbrot.ts' : `${name}.ts`);
     const profile = await compare(subject, { root, sweep: name === 'balanced', timeBudgetS: 6 });
     const filepath = fixtureFile(name);
     writeFileSync(filepath, await format(JSON.stringify(profile), { ...(await resolveConfig(filepath)), filepath }));

@@ -14,6 +14,6 @@ export const { profileToJson } = require('../profiler/profile-file.ts');
 export const { intervalText, paceOf } = require('../profiler/reading/headline.ts');
 export const { Rig } = require('../profiler/rig.ts');
 export const { speedupOf } = require('../profiler/statistics.ts');
-export const { IMPORT, removeProjects, subjectOf } = require('../test/profiler/subjects.ts');
+export const { IMPORT, prepared, removeProjects, subjectOf } = require('../test/profiler/subjects.ts');
 export const { crowded, fixtureFile } = require('../test/webview/profiles.ts');
 export const { SCENES } = require('../test/webview/scenes.ts');

@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { compare } from '../profiler/compare';
 import { FORMATS } from '../profiler/exports/formats';
-import { profileToText } from '../profiler/exports/text';
+import { printable, profileToText } from '../profiler/exports/text';
 import { type CompareOptions, RUNS_SEVERAL_TIMES } from '../profiler/options';
 import type { Profile } from '../profiler/profile';
 import { times } from '../profiler/reading/figures';
@@ -27,11 +27,11 @@ function quoted(text: string): string {
   return text.includes("'") ? `"${text.replace(/["$`\\]/g, '\\$&')}"` : `'${text}'`;
 }
 
-function withCure({ message, suggestion }: NotReached): Refusal {
+function withCure({ message, suggestion }: NotReached): string {
   const cure = suggestion
     ? `Name a call that does, such as:\n  --call ${quoted(suggestion)}\nOr name a file that does with --entry.`
     : 'Name a call that does with --call, or a file that does with --entry.';
-  return new Refusal(`${message} ${cure}`);
+  return `${message} ${cure}`;
 }
 
 async function measure(subject: Subject, options: CompareOptions): Promise<Profile> {
@@ -41,7 +41,8 @@ async function measure(subject: Subject, options: CompareOptions): Promise<Profi
   try {
     return await compare(subject, options, { signal: controller.signal, onProgress: (p) => showStep(p.message) });
   } catch (error) {
-    throw error instanceof NotReached ? withCure(error) : error;
+    if (!(error instanceof Refusal)) throw error;
+    throw new Refusal(printable(error instanceof NotReached ? withCure(error) : error.message));
   } finally {
     showStep('');
     for (const name of ENDING_SIGNALS) process.off(name, cancel);

@@ -1,8 +1,7 @@
-/** `looplane profile`: its arguments, and how it ends. */
+/** `looplane profile`: its arguments. */
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { FORMAT_NAMES, FORMATS } from '../profiler/exports/formats';
-import { printable } from '../profiler/exports/text';
 import { DEFAULT_TIME_BUDGET_S, DEFAULT_TIME_LIMIT_S } from '../profiler/options';
 import { prepareSubject } from '../profiler/prepare';
 import { Programs } from '../project/programs';
@@ -11,16 +10,10 @@ import { type ProfileFlags, readFlags } from './profile-flags';
 import { runProfile } from './profile-run';
 
 async function profile(place: string, flags: ProfileFlags): Promise<void> {
-  try {
-    const [, path, line] = /^(.+?):([1-9]\d*)(?::\d+)?$/.exec(place) ?? [];
-    if (!path) throw new Refusal(`Name the loop as FILE:LINE, such as src/render.ts:42, not as ${place}.`);
-    const request = readFlags(flags);
-    process.exitCode = await runProfile(prepareSubject(new Programs(), resolve(path), Number(line)), request);
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    process.stderr.write(`${printable(error.message)}\n`);
-    process.exitCode = 2;
-  }
+  const [, path, line] = /^(.+?):([1-9]\d*)(?::\d+)?$/.exec(place) ?? [];
+  if (!path) throw new Refusal(`Name the loop as FILE:LINE, such as src/render.ts:42, not as ${place}.`);
+  const request = readFlags(flags);
+  process.exitCode = await runProfile(prepareSubject(new Programs(), resolve(path), Number(line)), request);
 }
 
 export function addProfileCommand(program: Command): void {

@@ -7,6 +7,7 @@
  */
 import { availableParallelism, cpus } from 'node:os';
 import { structuredPatch } from 'diff';
+import { Refusal } from '../project/refusal';
 import { Judge } from './judge';
 import { type CompareOptions, DEFAULT_TIME_BUDGET_S, type Progress } from './options';
 import { watchOtherLoad } from './other-load';
@@ -26,6 +27,10 @@ const FORCED_CALLS = 20;
 const CONFIRMING_RUNS = 4;
 /** The traced run is made again, at most twice, if its time is off the untraced median by more than this share. */
 const TYPICAL_WITHIN = 0.15;
+
+const NESTED =
+  'The loop runs in the body of a `Parallel` loop that is already using the lanes, so it has none to gain from. ' +
+  'Compare the outer loop, or measure a call that reaches this one directly.';
 
 export interface Watcher {
   readonly signal?: AbortSignal;
@@ -176,6 +181,7 @@ class Comparison {
   private async parallel(request: RunRequest): Promise<Run> {
     const run = await this.rig.run('parallel', request);
     if (run.calls === 0 || run.endedInLoop) throw this.rig.refuse('parallel', run.failure ?? 'did not reach the loop.');
+    if (run.isNested) throw new Refusal(NESTED);
     if (request.takesSnapshots) this.judge.addParallel(run, request.forcedCalls !== undefined);
     if (run.failure !== undefined && !this.differs) throw this.rig.refuse('parallel', run.failure);
     return { ...run, snapshots: [] };

@@ -98,12 +98,15 @@ function aroundStatements(nodes: readonly ts.Node[], outputs: readonly string[])
 function aroundExpression(node: ts.Node, outputs: readonly string[]): Insertion[] {
   const inner = ts.isExpressionStatement(node) ? node.expression : node;
   const whole = ts.isAwaitExpression(inner.parent) ? inner.parent : inner;
+  if (ownNodes(whole).some(ts.isYieldExpression)) {
+    throw new Refusal('A `yield` among the arguments keeps the call from being timed. Move it to a line of its own.');
+  }
   const awaits = ownNodes(whole).some(ts.isAwaitExpression);
   // It opens with a name, as a bracket would continue the line above in code without semicolons.
-  const open = awaits ? 'await Reflect.apply(async' : 'Reflect.apply(';
+  const [open, close] = awaits ? ['Reflect.get([await Reflect.apply(async', '], 0)'] : ['Reflect.apply(', ''];
   return [
     { at: whole.getStart(), text: `${open} () => { ${ENTER} try { return ${NOTE_VALUE}` },
-    { at: whole.end, text: `)); ${closeTry(outputs)} }, undefined, [])` },
+    { at: whole.end, text: `)); ${closeTry(outputs)} }, undefined, [])${close}` },
   ];
 }
 

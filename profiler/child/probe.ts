@@ -1,5 +1,5 @@
 /** What the code around the loop calls (see ../instrument.ts). All bookkeeping is outside the timed stretch. */
-import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { subscribe } from 'node:diagnostics_channel';
 import { appendFileSync } from 'node:fs';
 import { performance } from 'node:perf_hooks';
 import { inspect } from 'node:util';
@@ -34,6 +34,7 @@ export class Probe {
   private readonly callMs: number[] = [];
   private keptTrace: Trace | undefined;
   private keptError: string | undefined;
+  private isNested = false;
   private weightRead = 0;
 
   private isInside = false;
@@ -46,7 +47,9 @@ export class Probe {
   constructor(
     private readonly orders: Orders,
     private isArmed: boolean,
-  ) {}
+  ) {
+    if (orders.tracedCall !== undefined) subscribe(TRACES, this.onTrace);
+  }
 
   /** Undefined for a call that is not measured: one inside another, or one made while the entry loads. */
   enter(): this | undefined {
@@ -55,9 +58,8 @@ export class Probe {
     this.calls++;
     this.outputs = this.wantsSnapshot() ? new Map() : undefined;
     this.trace = undefined;
-    const { forcedCalls, tracedCall } = this.orders;
-    if (forcedCalls !== undefined) process.env.LOOPLANE_MODE = this.calls <= forcedCalls ? 'eager' : 'auto';
-    if (tracedCall !== undefined) subscribe(TRACES, this.onTrace);
+    const { forcedCalls } = this.orders;
+    if (forcedCalls !== undefined && this.calls <= forcedCalls) process.env.LOOPLANE_MODE = 'eager';
     this.startedAt = now();
     return this;
   }
@@ -82,7 +84,7 @@ export class Probe {
     this.isInside = false;
     this.totalMs += ms;
     if (this.calls <= MOST_LISTED_CALLS) this.callMs.push(ms);
-    if (this.orders.tracedCall !== undefined) unsubscribe(TRACES, this.onTrace);
+    if (this.orders.forcedCalls !== undefined) process.env.LOOPLANE_MODE = 'auto';
     if (this.calls === this.orders.tracedCall) this.keptTrace = this.trace;
     return this.outputs !== undefined;
   }
@@ -112,9 +114,9 @@ export class Probe {
     });
   }
 
-  get findings(): Pick<Report, 'calls' | 'totalMs' | 'callMs' | 'endedInLoop' | 'trace' | 'thrown'> {
-    const { calls, totalMs, callMs, isInside, keptTrace, keptError } = this;
-    return { calls, totalMs, callMs, endedInLoop: isInside, trace: keptTrace, thrown: keptError };
+  get findings(): Pick<Report, 'calls' | 'totalMs' | 'callMs' | 'endedInLoop' | 'isNested' | 'trace' | 'thrown'> {
+    const { calls, totalMs, callMs, isInside, isNested, keptTrace, keptError } = this;
+    return { calls, totalMs, callMs, endedInLoop: isInside, isNested, trace: keptTrace, thrown: keptError };
   }
 
   private wantsSnapshot(): boolean {
@@ -123,9 +125,11 @@ export class Probe {
     return Number.isInteger(Math.log2(this.calls)) && this.weightRead < MOST_WEIGHT * 2;
   }
 
-  /** Loops inside the body are traced too. The one that holds them lasts longest. */
+  /** Every loop is traced. Of those in a call, ours lasts longest. One that began before a call and ends after holds it. */
   private readonly onTrace = (message: unknown): void => {
     const trace = message as Trace;
-    if (trace.durationMs >= (this.trace?.durationMs ?? 0)) this.trace = trace;
+    if (!this.isInside)
+      this.isNested ||= trace.lanes > 1 && this.calls > 0 && this.startedAt > now() - trace.durationMs;
+    else if (trace.durationMs >= (this.trace?.durationMs ?? 0)) this.trace = trace;
   };
 }

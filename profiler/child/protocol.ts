@@ -60,6 +60,8 @@ export interface Report {
   readonly callMs: readonly number[];
   /** Whether the process ended inside the loop. */
   readonly endedInLoop: boolean;
+  /** Known in traced runs: whether it ran in the body of another loop that was using lanes. */
+  readonly isNested: boolean;
   readonly pool?: { readonly lanes: number; readonly startMs: number };
   readonly trace?: Trace;
   /** What the traced call threw. */

@@ -5,7 +5,7 @@ import { profileFromJson, profileToJson } from '../../profiler/profile-file';
 import { fateCounts } from '../../profiler/reading/early-exit';
 import { findingsOf } from '../../profiler/reading/findings';
 import { spansOf } from '../../profiler/reading/time-use';
-import { IMPORT, removeProjects, subjectOf } from './subjects';
+import { IMPORT, prepared, removeProjects, subjectOf } from './subjects';
 
 afterAll(removeProjects);
 
@@ -44,4 +44,14 @@ test('a body that cannot move stays in order, and the finding says why', async (
   const profile = await compare(subject, { root, lanes: 2, timeBudgetS: 0 });
   expect(profile.resultsMatch).toBe(true);
   expect(findingsOf(profile).find(({ code }) => code === 'in-order')?.detail).toContain('`last`');
+});
+
+test('a loop in the body of another parallel one is refused, as some of its calls are on other lanes', async () => {
+  const [subject, root] = prepared(`${IMPORT}
+    const out = new Float64Array(100);
+    function row(y: number) {
+      for (let x = 0; x < 10; x++) out[y * 10 + x] = x; «
+    }
+    Parallel.for(0, 10, row, { executionMode: 'eager' });`);
+  await expect(compare(subject, { root, lanes: 2 })).rejects.toThrow('Compare the outer loop');
 });

@@ -4,7 +4,7 @@ import { afterAll, describe, expect, test } from 'vitest';
 import type { CompareOptions } from '../../profiler/options';
 import { Rig } from '../../profiler/rig';
 import { scopeName, suggestCall } from '../../profiler/suggest-call';
-import { type Case, IMPORT, removeProjects, subjectOf } from './subjects';
+import { type Case, IMPORT, prepared, removeProjects, subjectOf } from './subjects';
 
 afterAll(removeProjects);
 
@@ -100,6 +100,24 @@ describe('the input', () => {
     const [subject, root] = subjectOf(summing(SQUARE, '', { files }));
     expect(() => new Rig(subject, { root, ...options })).toThrow(message);
   });
+});
+
+test.each([
+  ['under an `if`', 'const out = [0, 0];\nif (out) for (let i = 0; i < 2; i++) out[i] = i; «\nelse throw 1;'],
+  [
+    'with a label',
+    'const out = [0, 0];\nrows: for (let i = 0; i < 2; i++) { «\nfor (;;) { out[i] = i; continue rows; } }',
+  ],
+  ['in a chain', 'const xs = [1, 2]\nconst n = xs.map((x) => x * 2).length «\nif (n !== 2) throw n'],
+  ['around an `await`', `${IMPORT}\nconst n = Parallel.map(await [1, 2], (x) => x).length; «\nif (n !== 2) throw n;`],
+])("the probe leaves a loop %s as it was, in the tool's own rewrite", async (_, code) => {
+  const [subject, root] = prepared(code);
+  const rig = new Rig(subject, { root });
+  const sequential = await rig.run('sequential', { takesSnapshots: true });
+  const parallel = await rig.run('parallel', { takesSnapshots: true, isCold: true });
+  rig.dispose();
+  expect(sequential).toMatchObject({ calls: 1, failure: undefined });
+  expect(parallel).toMatchObject({ calls: 1, failure: undefined, snapshots: sequential.snapshots });
 });
 
 test.each([

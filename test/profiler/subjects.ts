@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { Programs } from '../../project/programs';
+import { prepareSubject } from '../../profiler/prepare';
 import type { Subject, Version } from '../../profiler/subject';
 
 export const IMPORT = "import { Parallel } from 'looplane-runtime';";
@@ -71,6 +72,14 @@ export function subjectOf({ code, rewritten, outputs = [], name = 'main.ts', fil
     notes: [],
   };
   return [subject, root];
+}
+
+/** The Subject that the tool itself makes for the line that holds «. */
+export function prepared(code: string, name = 'main.ts'): [Subject, string] {
+  const root = project({ [name]: code.replace('«', '') });
+  programs.forgetDisk();
+  const line = code.split('\n').findIndex((text) => text.includes('«')) + 1;
+  return [prepareSubject(programs, join(root, name), line), root];
 }
 
 /** Starts a detached child that never ends, and writes both process ids to the file `pids`. */

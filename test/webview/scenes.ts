@@ -1,12 +1,10 @@
-/** The loops whose profiles the view is tested and photographed with. Each is really measured. */
-import { type Case, IMPORT, SPIN } from '../profiler/subjects';
+/** The loops whose profiles the view is tested and photographed with. Each starts at «, and is really measured. */
+import { IMPORT, SPIN } from '../profiler/subjects';
 
-const existing = (before: string, loop: string, outputs: string[], after = ''): Case => ({
-  code: `${IMPORT}\n${SPIN}\n${before}\n«${loop}»;\n${after}\n`,
-  outputs,
-});
+const existing = (before: string, loop: string, after = ''): string =>
+  `${IMPORT}\n${SPIN}\n${before}\n«${loop};\n${after}\n`;
 
-const mandelbrot = (head: string, loop: string): string => `${head}const width = 2000;
+const MANDELBROT = `const width = 2000;
 const height = 700;
 const pixels = new Uint16Array(width * height);
 
@@ -23,12 +21,16 @@ function renderRow(y: number): void {
   }
 }
 
-«${loop}»
+«for (let y = 0; y < height; y++) {
+  renderRow(y);
+}
 console.log(pixels.length);
 `;
 
-const squares = (head: string, loop: string): string => `${head}function square(out: Float64Array): void {
-  «${loop}»
+const SQUARES = `function square(out: Float64Array): void {
+  «for (let i = 0; i < out.length; i++) {
+    out[i] = i * i;
+  }
 }
 
 for (let round = 0; round < 3000; round++) square(new Float64Array(400));
@@ -37,25 +39,15 @@ for (let round = 0; round < 3000; round++) square(new Float64Array(400));
 const OUT = 'const out = new Float64Array(400);';
 
 export const SCENES = {
-  balanced: {
-    name: 'mandelbrot.ts',
-    code: mandelbrot('', 'for (let y = 0; y < height; y++) {\n  renderRow(y);\n}'),
-    rewritten: mandelbrot(`${IMPORT}\n\n`, 'Parallel.for(0, height, (y) => {\n  renderRow(y);\n});'),
-    outputs: ['pixels'],
-  },
-  uneven: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = spin(i === 390 ? 9e7 : 2e5);\n})', ['out']),
-  small: {
-    code: squares('', 'for (let i = 0; i < out.length; i++) {\n    out[i] = i * i;\n  }'),
-    rewritten: squares(`${IMPORT}\n\n`, 'Parallel.for(0, out.length, (i) => {\n    out[i] = i * i;\n  });'),
-    outputs: ['out'],
-  },
+  balanced: MANDELBROT,
+  uneven: existing(OUT, 'Parallel.for(0, 400, (i) => {\n  out[i] = spin(i === 390 ? 9e7 : 2e5);\n})'),
+  small: SQUARES,
   break: existing(
     OUT,
     `Parallel.for(0, 400, (i, state) => {
   out[i] = spin(6e5);
   if (i === 220 || i === 232) state.break();
 }, { executionMode: 'eager', chunkSize: 32 })`,
-    ['out'],
   ),
   stop: existing(
     'const found = [false];',
@@ -65,7 +57,6 @@ export const SCENES = {
     state.stop();
   }
 }, { executionMode: 'eager' })`,
-    ['found'],
   ),
   error: existing(
     `${OUT}\ntry {`,
@@ -73,7 +64,6 @@ export const SCENES = {
   if (i === 205) throw new RangeError('row 205 is empty');
   out[i] = spin(6e5);
 }, { executionMode: 'eager' })`,
-    ['out'],
     '} catch {}',
   ),
   cancel: existing(
@@ -82,12 +72,10 @@ export const SCENES = {
   out[i] = spin(6e5);
   if (i === 205) source.cancel();
 }, { executionMode: 'eager', signal: source.token })`,
-    ['out'],
     '} catch {}',
   ),
   race: existing(
     'const stats = { hits: 0 };',
     "Parallel.for(0, 400, () => {\n  if (spin(1e5) > 0) stats.hits++;\n}, { executionMode: 'eager' })",
-    ['stats'],
   ),
-} satisfies Record<string, Case>;
+} satisfies Record<string, string>;
