@@ -99,7 +99,7 @@ export function requestedLanes(): number | null {
 export function checkOptions(given: unknown = {}): Settings {
   if (typeof given !== 'object' || given === null)
     throw new TypeError(`options must be an object, not ${show(given)}.`);
-  for (const key in given) {
+  for (const key of Object.keys(given)) {
     if (!OPTIONS.includes(key)) throw new TypeError(`\`${key}\` is not an option. They are: ${OPTIONS.join(', ')}.`);
   }
   const options = given as { [Key in keyof ParallelOptions]?: unknown };

@@ -72,3 +72,38 @@ test.each(['localInit', 'localFinally'])('8: an error of %s joins the aggregate'
   const { errors } = thrownBy(() => Parallel.for(0, 50, locals, force));
   expect(new Set(errors.map((error) => error.name))).toEqual(new Set(['TypeError']));
 });
+
+test("11, 21: locals of every kind hand back the caller's own objects", () => {
+  class Item {
+    constructor(id) {
+      this.id = id;
+    }
+    get group() {
+      return this.id % 3;
+    }
+  }
+  const items = range(200).map((id) => new Item(id));
+  const folded = { list: [], set: new Set(), groups: new Map(), byKey: new Map(), best: [] };
+  const locals = {
+    localInit: () => ({ list: [], set: new Set(), groups: new Map(), byKey: new Map(), best: undefined }),
+    body: (item, _, local) => {
+      local.list.push(item);
+      local.set.add(item);
+      local.groups.set(item.group, [...(local.groups.get(item.group) ?? []), item]);
+      local.byKey.set(item, item.id);
+      return { ...local, best: item };
+    },
+    localFinally: ({ list, set, groups, byKey, best }) => {
+      folded.list.push(...list);
+      for (const item of set) folded.set.add(item);
+      for (const [key, group] of groups) folded.groups.set(key, [...(folded.groups.get(key) ?? []), ...group]);
+      for (const [item, id] of byKey) folded.byKey.set(item, id);
+      folded.best.push(best);
+    },
+  };
+  Parallel.forEach(items, locals, force);
+  const places = (found) => Array.from(found, (item) => items.indexOf(item));
+  for (const found of [folded.list, folded.set, folded.byKey.keys()]) expect(places(found)).toEqual(range(200));
+  expect(places(folded.groups.get(1))).toEqual(range(200).filter((id) => id % 3 === 1));
+  expect(folded.best.at(-1)).toBe(items[199]);
+});

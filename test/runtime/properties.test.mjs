@@ -104,8 +104,10 @@ const MAKERS = [
   () => new Item(),
   () => Object.create(null),
   () => [1, 2, 3],
-  () => new Map([['a', 0]]),
-  () => new Set(['a']),
+  () => range(60),
+  () => ({ ddd: 0, cc: 1, b: 2, a: 3 }),
+  () => new Map(['a', 'b', 'cc', 'ddd'].map((key) => [key, 0])),
+  () => new Set(['a', 'b', 'cc', 'ddd']),
   () => new Float64Array(4),
 ];
 
@@ -118,6 +120,7 @@ function valueOf([how, payload], nodes) {
 
 function edit(node, { key, removes, value }, nodes) {
   const made = valueOf(value, nodes);
+  if (removes === 'and adds') return [true, false].map((now) => edit(node, { key, removes: now, value }, nodes));
   if (node instanceof Map) return removes ? node.delete(key) : node.set(key, made);
   if (node instanceof Set) return removes ? node.delete(key) : node.add(key);
   if (node instanceof Float64Array) return (node[key.length % 4] = key.length / 3);
@@ -130,8 +133,12 @@ const anyValue = fc.oneof(
   fc.tuple(fc.constantFrom('node', 'new'), fc.nat()),
 );
 const anyEdits = fc.array(
-  fc.record({ key: fc.constantFrom('a', 'b', 'cc', '7', 'ddd'), removes: fc.boolean(), value: anyValue }),
-  { maxLength: 4 },
+  fc.record({
+    key: fc.constantFrom('a', 'b', 'cc', '7', 'ddd'),
+    removes: fc.constantFrom(false, true, 'and adds'),
+    value: anyValue,
+  }),
+  { maxLength: 6 },
 );
 /** Iteration `i` edits node `i`, and keys of its own in one of the containers that all iterations have in common. */
 const anyGraph = fc.array(

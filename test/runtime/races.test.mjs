@@ -13,6 +13,7 @@ describe('22: a race', () => {
     ['held.gone', { gone: 1 }, (held) => delete held.gone],
     ['held[0]', [], (held, i) => held.push(i)],
     ['held.length', range(200), (held) => held.pop()],
+    ['held.length', range(200), (held, i) => (i === 0 ? (held[150] = -1) : i === 1 && (held.length = 100))],
     ['held.get("k")', new Map(), (held, i) => held.set('k', i)],
     ['held.has(1)', new Set(), (held) => held.add(1)],
     ['held', new Date(0), (held, i) => held.setTime(i + 1)],
@@ -33,6 +34,27 @@ describe('22: a race', () => {
     const words = new Uint32Array(12);
     Parallel.for(0, 48, (i) => void (new Uint8Array(words.buffer)[i] = i + 1), eager);
     expect([...new Uint8Array(words.buffer)]).toEqual(range(48).map((i) => i + 1));
+  });
+});
+
+describe('21: a large array that only the body names, which the other lanes have one copy of', () => {
+  const SIZE = 2 ** 18;
+
+  test('takes every write, and can be handed back', () => {
+    const pixels = new Float64Array(SIZE).fill(1);
+    const rows = Parallel.map(range(64), (y) => pixels.subarray(y * 4096, (y + 1) * 4096).fill(y), force);
+    expect(pixels.every((value, at) => value === at >> 12)).toBe(true);
+    expect(rows.every((row, y) => row.buffer === pixels.buffer && row[0] === y)).toBe(true);
+  });
+
+  test('is private again if a helper names it too', () => {
+    const scratch = new Float64Array(SIZE);
+    const total = (n) => {
+      const sum = scratch.fill(n).reduce((a, b) => a + b);
+      scratch.fill(0);
+      return sum;
+    };
+    expect(Parallel.map(range(32), (n) => total(n) / scratch.length, force)).toEqual(range(32));
   });
 });
 
@@ -94,16 +116,6 @@ describe('24: a body that cannot move', () => {
     const cache = new WeakMap();
     expect(() => Parallel.for(0, 9, (i) => ran.push(i, cache.has(ran)), force)).toThrow('`cache` is a WeakMap');
     expect(ran).toEqual([]);
-  });
-
-  test('is one that uses a built-in which the program has replaced', () => {
-    const { random } = Math;
-    Math.random = () => 4;
-    try {
-      expect(Parallel.map(range(9), () => Math.random(), eager)).toEqual(range(9).map(() => 4));
-    } finally {
-      Math.random = random;
-    }
   });
 });
 

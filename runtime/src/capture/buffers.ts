@@ -2,7 +2,7 @@
  * Moves the bytes of ordinary ArrayBuffers.
  *
  * The caller copies them into one shared *arena*, and goes on working on the originals. Each lane works on a copy of
- * its own, so a helper's scratch array is safe. A large buffer that the body itself names gets one *working copy*
+ * its own, so a helper's scratch array is safe. A large buffer that only the body names gets one *working copy*
  * for all the other lanes instead. Afterwards, each element that differs from the arena's is carried to the original.
  * A lane sends the blocks that it changed, its *patches*, through an arena of its own.
  */

@@ -40,13 +40,8 @@ const hidden = {
 export const isObject = (value: unknown): value is object =>
   typeof value === 'function' || (typeof value === 'object' && value !== null);
 
-const natives = new WeakSet<object>();
-
-export function isNative(value: unknown): boolean {
-  if (typeof value !== 'function') return false;
-  if (natives.has(value)) return true;
-  return Function.prototype.toString.call(value).endsWith('{ [native code] }') && !!natives.add(value);
-}
+export const isNative = (value: unknown): boolean =>
+  typeof value === 'function' && Function.prototype.toString.call(value).endsWith('{ [native code] }');
 
 function rootOf(name: string): unknown {
   if (name === 'globalThis') return globalThis;

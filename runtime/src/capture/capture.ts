@@ -54,10 +54,12 @@ export function capture({ body, localInit, items }: Roots, budget: Budget, other
   closures.finish();
   members.finish();
 
-  const isShared = ({ value }: GraphNode): boolean =>
+  const isShared = ({ value, contents }: GraphNode): boolean =>
     otherLanes > 1 &&
     !environment.seesBuffers &&
+    contents.keys.length === 0 &&
     members.named.has(value) &&
+    !members.namedByHelpers.has(value) &&
     (value as ArrayBuffer).byteLength >= SMALLEST_SHARED_BUFFER;
   const needs = environment.finish();
   const memory = packBuffers(graph.buffers, isShared);

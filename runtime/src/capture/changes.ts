@@ -50,14 +50,20 @@ function diffTable(part: number, before: Table, after: Table, changes: unknown[]
 
   const remaining = new Map(before.keys.slice(common).map((key, index) => [key, common + index]));
   // Keys keep their order of insertion, so once one is new or out of turn, all that follow were added after it.
-  let latest = -1;
+  // An object keeps its symbols apart from its names, and its integer keys in an order of their own.
+  const latest = { names: -1, symbols: -1 };
   for (let to = common; to < after.keys.length; to++) {
     const key = after.keys[to];
     const from = remaining.get(key) ?? -1;
     remaining.delete(key);
-    const hasOwnOrder = part === PROPERTY && (typeof key === 'symbol' || isIndex(key as string));
-    note(from, to, !hasOwnOrder && from >= 0 && from < latest ? MOVED : 0);
-    if (!hasOwnOrder) latest = from < 0 ? Infinity : Math.max(latest, from);
+    if (part === PROPERTY && isIndex(key as PropertyKey)) {
+      note(from, to);
+      continue;
+    }
+    const order = part === PROPERTY && typeof key === 'symbol' ? 'symbols' : 'names';
+    const isInTurn = from > latest[order];
+    note(from, to, from < 0 || isInTurn ? 0 : MOVED);
+    latest[order] = isInTurn ? from : Infinity;
   }
   for (const [key, from] of remaining) changes.push(part, key, before.values[from], ABSENT, 0);
 }

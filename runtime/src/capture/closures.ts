@@ -6,11 +6,12 @@ import type { FunctionPlan } from './compile';
 import { NO_CONTENTS, readContents } from './contents';
 import { noDemand } from './demand';
 import type { EnvironmentNeeds } from './environment';
-import { factsOf, type FunctionFacts, isSloppy, textOf } from './function-facts';
+import { factsOf, type FunctionFacts, textOf } from './function-facts';
 import { type Graph, type GraphNode, Verbatim } from './graph';
 import { type Closure, internalsOf, urlOf } from './inspector';
 import type { MemberWalk } from './members';
 import { obstacleAt, Spelled } from './obstacle';
+import { isSloppy } from './strictness';
 import { isFromPackage, readVariables, type Variable } from './variables';
 
 interface Shipped {
@@ -90,6 +91,9 @@ export class ClosureWalk {
   private open(node: GraphNode, fn: object): void {
     const facts = factsOf(fn);
     if (facts?.obstacle) throw obstacleAt(node, facts.obstacle);
+    if (types.isGeneratorFunction(fn) && Reflect.ownKeys(Object(fn.prototype) as object).length > 0) {
+      throw obstacleAt(node, 'is a generator function with members on its prototype. Use a class');
+    }
     if (facts && (namesNothing(facts) || (selfContained.has(fn) && fn !== this.body))) {
       return this.ship({ node, facts, variables: [], inPackage: false });
     }
@@ -167,7 +171,7 @@ export class ClosureWalk {
       id: facts.id,
       code: facts.code,
       isMethod: facts.isMethod,
-      isSloppy: isSloppy(node.value as object),
+      isSloppy: isSloppy(node.value as object, facts),
       names: passed.map(({ name }) => name),
       unset: variables.filter(({ isSet }) => !isSet).map(({ name }) => name),
       hasCells: cells !== undefined,

@@ -11,6 +11,8 @@ export interface Demand {
   called: boolean;
   /** As a member: it is assigned or deleted. */
   written: boolean;
+  /** A member of it whose key the syntax does not tell is assigned or deleted. */
+  writtenInto: boolean;
   readonly members: Map<PropertyKey, Demand>;
   /** Members read as `value[name]`, where `name` is captured too. Bundlers forward imports this way. */
   readonly byVariable: Map<string, Demand>;
@@ -20,6 +22,7 @@ export const noDemand = (): Demand => ({
   whole: false,
   called: false,
   written: false,
+  writtenInto: false,
   members: new Map(),
   byVariable: new Map(),
 });
@@ -95,6 +98,8 @@ export function noteUse(demand: Demand, node: AnyNode, syntax: Syntax): void {
   if (parent.type === 'ChainExpression') return noteUse(demand, parent, syntax);
   if (parent.type === 'MemberExpression' && parent.object === node) {
     const member = memberDemand(demand, parent, syntax);
+    const user = syntax.parents.get(parent);
+    demand.writtenInto ||= parent.computed && user !== undefined && isWritten(parent, user, syntax);
     if (member) return noteUse(member, parent, syntax);
   }
   const keys = destructuredKeys(node, parent);

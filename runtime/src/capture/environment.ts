@@ -3,8 +3,9 @@
  * means the same on the lane, and only if using it does not depend on being the main thread.
  */
 import { ParallelCaptureError } from '../errors';
-import { type BuiltinPath, isNative, isObject, LANGUAGE_GLOBALS, resolveBuiltin } from './builtins';
+import { type BuiltinPath, isObject, resolveBuiltin } from './builtins';
 import type { Demand } from './demand';
+import { type Owner, suspectMembers } from './extensions';
 
 export interface Environment {
   /** Paths, each with the fingerprint that it has on the caller. */
@@ -23,16 +24,20 @@ const MAIN_THREAD_ONLY = new Set(['node:worker_threads.workerData', 'node:worker
 /** Modules whose functions can be called twice with no harm done. */
 const WITHOUT_EFFECTS =
   /^node:(assert|buffer|crypto|events|os|path|perf_hooks|querystring|string_decoder|url|util|worker_threads|zlib)\b/;
-/** Members that the language calls without the code naming them. */
-const IMPLICIT_MEMBERS = ['toJSON', 'toString', 'valueOf'];
 
 /** Midwinter and midsummer. A thread keeps the time zone that it first saw, even if the program then sets `TZ`. */
 const timeZone = (): string => [1.7e12, 1.72e12].map((time) => new Date(time).getTimezoneOffset()).join();
 
-function fingerprintOf(path: BuiltinPath, value: unknown): string {
-  const text = typeof value === 'function' ? Function.prototype.toString.call(value) : typeof value;
-  return path[1] === 'Date' ? text + timeZone() : text;
+function describe(path: BuiltinPath, value: unknown): string {
+  if (typeof value === 'function') return Function.prototype.toString.call(value);
+  if (isObject(value)) return value === globalThis ? 'global' : Object.prototype.toString.call(value);
+  // A thread's id is meant to differ, and so is the last match.
+  const isPerThread = path[0] === 'node:worker_threads' || (path[1] === 'RegExp' && path[2] !== 'prototype');
+  return isPerThread ? typeof value : `${typeof value} ${String(value)}`;
 }
+
+const fingerprintOf = (path: BuiltinPath, value: unknown): string =>
+  describe(path, value) + (path[1] === 'Date' ? timeZone() : '');
 
 /** These take a callback, and look no different to an async hook from their twins that do not. */
 const endsLater = ([root, name, ...rest]: BuiltinPath): boolean =>
@@ -53,39 +58,17 @@ function setByProgram(name: string): ParallelCaptureError {
   );
 }
 
-/** The language's own objects that programs are known to extend. */
-const EXTENDABLE: readonly (readonly [string, object])[] = LANGUAGE_GLOBALS.flatMap((name) => {
-  const value = (globalThis as Record<string, unknown>)[name];
-  if (!isObject(value) || name === 'console') return [];
-  const { prototype } = value as { prototype?: unknown };
-  // Node itself adds members to `Error` and `Symbol`, and to `WebAssembly`.
-  const statics = ['Error', 'Symbol', 'WebAssembly'].includes(name) ? [] : [[name, value] as const];
-  return isObject(prototype) ? [...statics, [`${name}.prototype`, prototype] as const] : statics;
-});
-
-const PROTOTYPES = EXTENDABLE.filter(([name]) => name.endsWith('.prototype'));
-
-function checkNotExtended(name: string, owners: typeof EXTENDABLE): void {
-  for (let index = 0; index < owners.length; index++) {
-    const descriptor: { value?: unknown; get?: unknown; enumerable?: boolean } | undefined = Object.hasOwn(
-      owners[index][1],
-      name,
-    )
-      ? Object.getOwnPropertyDescriptor(owners[index][1], name)
-      : undefined;
-    if (!descriptor) continue;
-    const member = descriptor.get ?? descriptor.value;
-    if (descriptor.enumerable || (typeof member === 'function' && !isNative(member))) {
-      throw setByProgram(`${owners[index][0]}.${name}`);
-    }
-  }
-}
+const assignedByBody = (name: string): ParallelCaptureError =>
+  new ParallelCaptureError(
+    `The body assigns to \`${name}\`, which each thread has its own of. Do that before the loop.`,
+  );
 
 export class EnvironmentNeeds {
   /** False once the body can act on the world, so that running an iteration again would show. */
   isRepeatable = true;
   private readonly expected = new Map<string, readonly [BuiltinPath, string]>();
   private readonly memberNames = new Set<string>();
+  private readonly held: Owner[] = [];
   private needsProcess = false;
 
   /** Whether the code could tell an ordinary buffer from a shared stand-in, by copying it or by looking at it. */
@@ -119,13 +102,12 @@ export class EnvironmentNeeds {
     if ((this.expected.get(name)?.[1] ?? fingerprint) !== fingerprint) throw setByProgram(name);
     this.expected.set(name, [path, fingerprint]);
     if (!isObject(value)) return;
+    const getsAway = !demand || (demand.whole && !demand.called) || demand.byVariable.size > 0;
+    if (getsAway && !this.held.some(({ object }) => object === value)) this.held.push({ path, object: value });
+    if (demand?.writtenInto) throw assignedByBody(`${name}[…]`);
     for (const [key, member] of demand?.members ?? []) {
       if (typeof key !== 'string') continue;
-      if (member.written) {
-        throw new ParallelCaptureError(
-          `The body assigns to \`${spellPath([...path, key])}\`, which each thread has its own of. Do that before the loop.`,
-        );
-      }
+      if (member.written) throw assignedByBody(spellPath([...path, key]));
       this.note([...path, key], member);
     }
   }
@@ -144,9 +126,10 @@ export class EnvironmentNeeds {
   }
 
   finish(): Environment {
-    for (const name of this.memberNames) checkNotExtended(name, EXTENDABLE);
-    for (const name of IMPLICIT_MEMBERS) checkNotExtended(name, PROTOTYPES);
     const expected = [...this.expected.values()];
+    for (const path of suspectMembers(this.memberNames, this.held)) {
+      expected.push([path, fingerprintOf(path, resolveBuiltin(path))]);
+    }
     return this.needsProcess
       ? { expected, env: { ...process.env }, argv: process.argv }
       : { expected, env: undefined, argv: undefined };

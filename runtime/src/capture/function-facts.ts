@@ -1,8 +1,8 @@
 /** What a function's text says about it: what it captures, and whether anything keeps it from moving. */
-import { compileFunction } from 'node:vm';
 import type { AnyNode, ClassBody } from 'acorn';
 import { analyze, type Reference } from 'eslint-scope';
 import { type Demand, demandAt, noteUse } from './demand';
+import { ANY_ENUMERABLE } from './extensions';
 import { childrenOf, type FunctionText, readFunctionText } from './function-text';
 import { asOneOff } from './one-off';
 
@@ -14,9 +14,11 @@ export interface FunctionFacts extends Omit<FunctionText, 'tree' | 'root'> {
   readonly assigned: ReadonlySet<string>;
   /** Set if it calls itself by a name that, in a declaration, belongs to the scope outside. */
   readonly ownName: string | undefined;
-  /** Every `.name` in it. */
+  /** Every word in it that may name a member. */
   readonly memberNames: ReadonlySet<string>;
   readonly usesThis: boolean;
+  /** Whether it does not show its mode, and could give another result in the wrong one without throwing. */
+  readonly dependsOnMode: boolean;
   readonly hasPrivateInstances: boolean;
   /** Why it cannot be rebuilt by itself: the end of a sentence that starts with its name. */
   readonly obstacle: string | undefined;
@@ -29,15 +31,29 @@ interface Survey {
   readonly parents: Map<AnyNode, AnyNode>;
   readonly memberNames: Set<string>;
   usesThis: boolean;
+  dependsOnMode: boolean;
   obstacle: string | undefined;
 }
 
+const isWord = (value: unknown): value is string => typeof value === 'string' && /^[a-z_$][\w$]*$/i.test(value);
+
+const isFunctionBody = (node: AnyNode | undefined, { parents }: Survey): boolean =>
+  node !== undefined && parents.get(node)?.type.includes('Function') === true;
+
 function survey(root: AnyNode): Survey {
-  const found: Survey = { parents: new Map(), memberNames: new Set(), usesThis: false, obstacle: undefined };
+  const found: Survey = {
+    parents: new Map(),
+    memberNames: new Set(),
+    usesThis: false,
+    dependsOnMode: false,
+    obstacle: undefined,
+  };
   const visit = (node: AnyNode, sharesThis: boolean, privateNames: readonly string[]): void => {
     if (node.type === 'MemberExpression' && !node.computed && node.property.type === 'Identifier') {
       found.memberNames.add(node.property.name);
     } else if (node.type === 'Property' && node.key.type === 'Identifier') found.memberNames.add(node.key.name);
+    else if (node.type === 'Literal' && isWord(node.value)) found.memberNames.add(node.value);
+    else if (node.type === 'ForInStatement') found.memberNames.add(ANY_ENUMERABLE);
     else if (node.type === 'ThisExpression' && sharesThis) found.usesThis = true;
     else if (node.type === 'Super' && sharesThis) {
       found.usesThis = true;
@@ -48,6 +64,11 @@ function survey(root: AnyNode): Survey {
       found.obstacle ??= 'uses `import()` or `import.meta`. Do that before the loop';
     } else if (node.type === 'WithStatement') found.obstacle ??= 'uses `with`, which hides what it captures';
 
+    found.dependsOnMode ||=
+      node.type === 'CatchClause' ||
+      (node.type === 'ThisExpression' && !sharesThis) ||
+      (node.type === 'Identifier' && node.name === 'arguments') ||
+      (node.type === 'FunctionDeclaration' && !isFunctionBody(found.parents.get(node), found));
     const names = node.type === 'ClassBody' ? [...privateNames, ...privateNamesOf(node)] : privateNames;
     const hasOwnThis =
       node !== root && ['FunctionExpression', 'FunctionDeclaration', 'StaticBlock'].includes(node.type);
@@ -75,7 +96,7 @@ function classObstacle({ body }: ClassBody): string | undefined {
 let nextId = 0;
 
 function study({ tree, root, ...text }: FunctionText): FunctionFacts {
-  const { parents, memberNames, usesThis, obstacle } = survey(root);
+  const { parents, memberNames, usesThis, dependsOnMode, obstacle } = survey(root);
   const program = { type: 'Program', body: [{ type: 'ExpressionStatement', expression: tree }], range: tree.range };
   const options = { ecmaVersion: 2022, ignoreEval: true, optimistic: true };
   const [outermost] = analyze(program as unknown as Parameters<typeof analyze>[0], options).scopes;
@@ -90,6 +111,7 @@ function study({ tree, root, ...text }: FunctionText): FunctionFacts {
 
   const classBody = root.type === 'ClassExpression' ? root.body : undefined;
   const isArrow = root.type === 'ArrowFunctionExpression';
+  const isPlainFunction = root.type === 'FunctionExpression' && !text.isMethod && !root.async && !root.generator;
   return {
     ...text,
     id: nextId++,
@@ -99,6 +121,7 @@ function study({ tree, root, ...text }: FunctionText): FunctionFacts {
     ownName: self?.references.length ? self.name : undefined,
     memberNames,
     usesThis,
+    dependsOnMode: dependsOnMode && classBody === undefined && !isPlainFunction,
     hasPrivateInstances:
       classBody?.body.some(
         (each) => each.type !== 'StaticBlock' && !each.static && each.key.type === 'PrivateIdentifier',
@@ -114,22 +137,10 @@ function study({ tree, root, ...text }: FunctionText): FunctionFacts {
   };
 }
 
-const HAS_OWN_CALLER = Object.hasOwn(compileFunction(''), 'caller');
 const MOST_TEXTS = 20_000;
 const byText = new Map<string, FunctionFacts | undefined>();
 
 export const textOf = (fn: object): string => Function.prototype.toString.call(fn);
-
-/** Only a plain function shows this: in strict code it has no `caller`, or one that throws. */
-export function isSloppy(fn: object): boolean {
-  if (Object.hasOwn(fn, 'caller')) return true;
-  if (HAS_OWN_CALLER) return false;
-  try {
-    return Reflect.get(Function.prototype, 'caller', fn) !== undefined;
-  } catch {
-    return false;
-  }
-}
 
 /** Undefined for a function without source: a native or a bound one. */
 export function factsOf(fn: object): FunctionFacts | undefined {

@@ -4,7 +4,7 @@
  * A class definition runs code: its `extends` clause, computed keys, static fields and static blocks. That code has
  * run once already, and its results are shipped as data, so it is blanked out. Blanks keep every line and column.
  */
-import { type AnyNode, type ClassExpression, type Expression, parseExpressionAt } from 'acorn';
+import { type AnyNode, type ClassExpression, type Expression, parse as parseProgram, parseExpressionAt } from 'acorn';
 
 /** Where a method sits in a rebuilt class. */
 export interface MemberSlot {
@@ -50,6 +50,18 @@ function parse(code: string): Expression | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** A whole file, whichever kind of module it is. */
+export function parseScript(source: string): AnyNode | undefined {
+  for (const sourceType of ['script', 'module'] as const) {
+    try {
+      return parseProgram(source, { ecmaVersion: 'latest', sourceType, allowReturnOutsideFunction: true });
+    } catch {
+      continue;
+    }
+  }
+  return undefined;
 }
 
 function blankOut(code: string, blanks: readonly Blank[]): string {

@@ -168,6 +168,9 @@ export class Graph {
     const kind = (node.kind = kindOf(value, node));
     if (kind === 'array') {
       const array = value as unknown[];
+      if (!Object.getOwnPropertyDescriptor(array, 'length')?.writable && Object.isExtensible(array)) {
+        throw obstacleAt(node, 'is an array whose length is read-only. Freeze it, or leave it open');
+      }
       const isNumeric = typeof Object.getOwnPropertyDescriptor(array, 0)?.value === 'number';
       this.budget.spend('values', array.length, isNumeric ? 'numbers' : 'values');
     } else if (kind === 'map' || kind === 'set') {
@@ -182,7 +185,8 @@ export class Graph {
       const { encoding, fatal, ignoreBOM } = value as InstanceType<typeof TextDecoder>;
       node.origin = [encoding, fatal, ignoreBOM];
     } else if (kind === 'buffer' || kind === 'shared') {
-      const buffer = value as Partial<ArrayBuffer & { growable: boolean }>;
+      const buffer = value as Partial<ArrayBuffer & { growable: boolean; detached: boolean }>;
+      if (buffer.detached) throw obstacleAt(node, 'is on a buffer that has been transferred. Leave it out');
       if (buffer.resizable ?? buffer.growable)
         throw obstacleAt(node, 'is on a resizable buffer. Use one of fixed size');
       if (kind === 'shared') node.origin = [new Verbatim(value)];

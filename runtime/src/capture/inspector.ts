@@ -2,7 +2,7 @@
  * All use of V8's inspector. It runs in-process and opens no port. It is the only way to read what a closure
  * captures, and it sees the code that really runs, whatever a build tool made of the source.
  */
-import type { Runtime, Session } from 'node:inspector';
+import type { Debugger, Runtime, Session } from 'node:inspector';
 import { fileURLToPath } from 'node:url';
 import { messageOf, ParallelCaptureError } from '../errors';
 import { mainGlobal, processWide } from '../process-wide';
@@ -41,6 +41,7 @@ class Inspector {
   private readonly tray: { value?: unknown } = {};
   private readonly trayId: string | undefined;
   private readonly urls = new Map<string, string>();
+  private lastSource: { readonly scriptId: string; readonly text: string } | undefined;
 
   constructor() {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- throws on a Node built without the inspector
@@ -109,15 +110,27 @@ class Inspector {
     }
   }
 
-  /** Enabling the debugger lists every script, which takes tens of milliseconds, so it is done only for a new one. */
-  urlOf(scriptId: string): string {
-    if (!this.urls.has(scriptId)) {
-      asOneOff(() => {
-        this.post('Debugger.enable');
+  /** Enabling the debugger lists every script, which takes tens of milliseconds. */
+  private withDebugger<Result>(work: () => Result): Result {
+    return asOneOff(() => {
+      this.post('Debugger.enable');
+      try {
+        return work();
+      } finally {
         this.post('Debugger.disable');
-      });
-      if (!this.urls.has(scriptId)) this.urls.set(scriptId, '');
-    }
+      }
+    });
+  }
+
+  sourceOf(scriptId: string): string {
+    const ask = (): Debugger.GetScriptSourceReturnType => this.post('Debugger.getScriptSource', { scriptId });
+    if (this.lastSource?.scriptId !== scriptId)
+      this.lastSource = { scriptId, text: this.withDebugger(ask).scriptSource };
+    return this.lastSource.text;
+  }
+
+  urlOf(scriptId: string): string {
+    if (!this.urls.has(scriptId)) this.withDebugger(() => this.urls.has(scriptId) || this.urls.set(scriptId, ''));
     return this.urls.get(scriptId) ?? '';
   }
 }
@@ -139,4 +152,5 @@ function inspector(): Inspector {
 
 export const internalsOf = (fn: object): Internals => inspector().read(fn);
 export const pathOfUrl = (url: string): string => (url.startsWith('file:') ? fileURLToPath(url) : url);
+export const sourceOf = (scriptId: string): string => inspector().sourceOf(scriptId);
 export const urlOf = (scriptId: string): string => inspector().urlOf(scriptId);

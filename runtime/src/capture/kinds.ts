@@ -72,6 +72,17 @@ function lineageOf(first: object | null): Lineage {
   return ORDINARY;
 }
 
+const HIDDEN_STATE = 'holds state that its prototype does not show, as `arguments` does. Pass plain data';
+const { isRawJSON } = JSON as { isRawJSON?: (value: unknown) => boolean };
+
+/** For an object whose prototype promises nothing more than properties. */
+function ordinaryKindOf(value: object, trail: Trail): Kind {
+  if (Array.isArray(value)) return 'array';
+  if (ArrayBuffer.isView(value)) return 'view';
+  if (Symbol.toStringTag in value || Object.prototype.toString.call(value) === '[object Object]') return 'object';
+  throw obstacleAt(trail, HIDDEN_STATE);
+}
+
 const lineages = new WeakMap<object, Lineage>();
 
 /** The kind of an object that is no function and no built-in. Throws if it cannot move. */
@@ -80,11 +91,14 @@ export function kindOf(value: object, trail: Trail): Kind {
   const prototype = Object.getPrototypeOf(value) as object | null;
   if (prototype === null) {
     if (types.isExternal(value)) throw obstacleAt(trail, 'belongs to a native addon. Use it outside the loop');
-    return Array.isArray(value) ? 'array' : 'object';
+    if (types.isMap(value) || types.isSet(value) || isRawJSON?.(value)) throw obstacleAt(trail, HIDDEN_STATE);
+    return ordinaryKindOf(value, trail);
   }
   let lineage = lineages.get(prototype);
   if (!lineage) lineages.set(prototype, (lineage = lineageOf(prototype)));
-  if ('kind' in lineage) return lineage.isTrue(value) ? lineage.kind : 'object';
+  if ('kind' in lineage) {
+    return lineage !== ORDINARY && lineage.isTrue(value) ? lineage.kind : ordinaryKindOf(value, trail);
+  }
   if (isClassPrototype(value)) return 'object';
   throw obstacleAt(trail, lineage.problem);
 }

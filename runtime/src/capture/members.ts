@@ -52,6 +52,7 @@ function exposesOwner(owner: object, [key, demand]: Member): boolean {
 export class MemberWalk {
   /** The buffers of the typed arrays that the body itself names. */
   readonly named = new Set<unknown>();
+  readonly namedByHelpers = new Set<unknown>();
   /** The objects to whose members the program's own code assigns. */
   readonly writtenByProgram = new Set<GraphNode>();
   private readonly neededKeys = new Map<GraphNode, Set<PropertyKey>>();
@@ -72,7 +73,7 @@ export class MemberWalk {
       return;
     }
     const isView = ArrayBuffer.isView(value);
-    if (isView && reach.isBody) this.named.add(viewParts(value)[1]);
+    if (isView) (reach.isBody ? this.named : this.namedByHelpers).add(viewParts(value)[1]);
 
     const node = graph.nodeOf(value, parent, step);
     const { members, isComplete } = membersOf(demand, reach);

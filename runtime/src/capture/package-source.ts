@@ -6,8 +6,8 @@
  * A *factory* is a function that only the package calls, and only as it loads: its variables count as module-level.
  */
 import { readFileSync } from 'node:fs';
-import { type AnyNode, parse } from 'acorn';
-import { childrenOf } from './function-text';
+import type { AnyNode } from 'acorn';
+import { childrenOf, parseScript } from './function-text';
 import { pathOfUrl } from './inspector';
 import { asOneOff } from './one-off';
 
@@ -21,15 +21,8 @@ const scripts = new Map<string, WeakRef<Script> | undefined>();
 function readScript(url: string): Script | undefined {
   try {
     const source = readFileSync(pathOfUrl(url), 'utf8');
-    const read = (sourceType: 'script' | 'module'): Script => ({
-      source,
-      tree: parse(source, { ecmaVersion: 'latest', sourceType, allowReturnOutsideFunction: true }),
-    });
-    try {
-      return read('script');
-    } catch {
-      return read('module');
-    }
+    const tree = parseScript(source);
+    return tree && { source, tree };
   } catch {
     return undefined;
   }

@@ -2,7 +2,7 @@
 import { ParallelCaptureError } from '../errors';
 import { emptyArray } from './array-storage';
 import { type BuiltinPath, resolveBuiltin } from './builtins';
-import { type Memory, openBuffer } from './buffers';
+import { type Memory, openBuffer, workingCopyOf } from './buffers';
 import { compile, type FunctionPlan } from './compile';
 import { type Contents, writeContents } from './contents';
 import type { MemberSlot } from './function-text';
@@ -179,6 +179,8 @@ export function rebuild(
     const value = maker.made[index] as object;
     const tracked = reader.value() as boolean;
     const contents = reader.contents(maker.resolve(prototype) as object | null);
+    // A working copy stays the SharedArrayBuffer that it is, and its bytes reach the caller by themselves.
+    if (kind === 'buffer' && workingCopyOf(memory, origin)) return { value, kind, origin, contents, tracked: false };
     if (kind !== 'symbol' && kind !== 'builtin') writeContents(value, kind, contents);
     return { value, kind, origin, contents, tracked };
   });
