@@ -6,6 +6,7 @@ import { Refusal } from '../project/refusal';
 import { addRuntime, projectOf } from '../project/runtime';
 import { check, type CheckFlags } from './check';
 import { fix, type FixFlags } from './fix';
+import { addProfileCommand } from './profile';
 
 async function init(): Promise<void> {
   const project = projectOf('.');
@@ -36,6 +37,7 @@ function commands(): Command {
     .option('--all', 'also take the loops that seem too small to pay')
     .option('--reviewed', 'also take a loop named by its line whose verdict is review')
     .action((targets: string[], flags: FixFlags) => void (process.exitCode = fix(targets, flags)));
+  addProfileCommand(program);
   return program;
 }
 

@@ -57,6 +57,17 @@ export class Programs {
     this.generation++;
   }
 
+  /** Looks at the project as it would be with another text in one file. */
+  supposing<Result>(path: string, text: string, look: () => Result): Result {
+    const { overlays } = this;
+    this.setOverlays(new Map([...overlays, [path, text]]));
+    try {
+      return look();
+    } finally {
+      this.setOverlays(overlays);
+    }
+  }
+
   /** Call when files were made, removed or changed on disk: imports and settings may now resolve differently. */
   forgetDisk(): void {
     this.configs = new Configs();

@@ -2,7 +2,7 @@
 import ts from 'typescript';
 import { constantOf } from '../code/numbers';
 import { sortOf } from '../code/sorts';
-import { bare, isAssignment, isIncrement, isMember } from '../code/syntax';
+import { bare, isMember } from '../code/syntax';
 import { constant, plus, scaled } from '../subscripts/polynomial';
 import { calculate, compare } from './arithmetic';
 import { evaluate, operandOf } from './expressions';
@@ -77,7 +77,8 @@ function evaluateAssignment(walk: Walk, node: ts.BinaryExpression, operator: str
 
 export function evaluateBinary(walk: Walk, node: ts.BinaryExpression): Value {
   const operator = ts.tokenToString(node.operatorToken.kind) ?? '';
-  if (isAssignment(node as ts.Node)) return evaluateAssignment(walk, node, operator.slice(0, -1));
+  if (operator.endsWith('=') && !COMPARISONS.includes(operator))
+    return evaluateAssignment(walk, node, operator.slice(0, -1));
   if (SHORT_CIRCUITS.includes(operator))
     return shortCircuit(walk, operator, evaluate(walk, node.left), () => evaluate(walk, node.right));
   if (operator !== ',') return operate(walk, node, operator, operandOf(walk, node.left), operandOf(walk, node.right));
@@ -86,7 +87,7 @@ export function evaluateBinary(walk: Walk, node: ts.BinaryExpression): Value {
 }
 
 export function evaluateUnary(walk: Walk, node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Value {
-  if (isIncrement(node as ts.Node)) {
+  if (node.operator === ts.SyntaxKind.PlusPlusToken || node.operator === ts.SyntaxKind.MinusMinusToken) {
     return update(walk, node.operand, ({ number }, put) => {
       const next = number && plus(number, constant(node.operator === ts.SyntaxKind.PlusPlusToken ? 1 : -1));
       put({ refs: [], number: next });

@@ -1,0 +1,64 @@
+/** The marks: loops that are worth running in parallel, and faults in those that already do. */
+import { type Diagnostic, type DiagnosticRelatedInformation, DiagnosticSeverity } from 'vscode-languageserver';
+import { type Reason, REASONS } from '../analysis/reasons';
+import type { Loop } from '../analysis/verdicts';
+import type { Refusal } from '../project/refusal';
+import { spanOf } from '../rewrite/edits';
+import { linkToReason, locationOf, markOf, rangeOf } from './places';
+import type { Settings } from './settings';
+import type { Analysed } from './workspace';
+
+const source = 'Looplane';
+
+const SEVERITIES = {
+  warning: DiagnosticSeverity.Warning,
+  information: DiagnosticSeverity.Information,
+  hint: DiagnosticSeverity.Hint,
+};
+
+function coded(code: string): Pick<Diagnostic, 'source' | 'code' | 'codeDescription'> {
+  return { source, code, codeDescription: { href: linkToReason(code) } };
+}
+
+export function markLoop(analysed: Analysed, loop: Loop, { severity, markReview }: Settings): Diagnostic | undefined {
+  const { verdict, worthwhile, isSilenced, reasons, node } = loop;
+  if (severity === 'off' || !worthwhile || isSilenced || (verdict === 'review' && !markReview)) return undefined;
+  const caveats = reasons
+    .filter(({ code }) => REASONS[code].weight === 'review' || code === 'rounding')
+    .map(({ message }) => message);
+  const lead = verdict === 'parallel' ? 'This loop can run in parallel.' : 'This loop may run in parallel.';
+  return {
+    ...coded(verdict),
+    range: rangeOf(analysed.document, markOf(node)),
+    severity: SEVERITIES[severity],
+    message: [lead, ...caveats].join(' '),
+  };
+}
+
+export function markHazard(analysed: Analysed, call: Loop['node'], { code, message, node, other }: Reason): Diagnostic {
+  const isHere = node.getSourceFile() === analysed.verdicts.file;
+  const relatedInformation: DiagnosticRelatedInformation[] = [
+    ...(isHere ? [] : [{ location: locationOf(analysed, node), message: 'It is written here.' }]),
+    ...(other && other !== node ? [{ location: locationOf(analysed, other), message: 'The other place.' }] : []),
+  ];
+  const range = rangeOf(analysed.document, isHere ? spanOf(node) : markOf(call));
+  return { ...coded(code), range, severity: DiagnosticSeverity.Warning, message, relatedInformation };
+}
+
+export function diagnosticsOf(analysed: Analysed, settings: Settings): Diagnostic[] {
+  const { loops, calls } = analysed.verdicts;
+  return [
+    ...loops.flatMap((loop) => markLoop(analysed, loop, settings) ?? []),
+    ...calls.flatMap(({ node, hazards }) => hazards.map((hazard) => markHazard(analysed, node, hazard))),
+  ];
+}
+
+export function markRefusal({ message }: Refusal): Diagnostic {
+  const start = { line: 0, character: 0 };
+  return {
+    source,
+    range: { start, end: start },
+    severity: DiagnosticSeverity.Information,
+    message: `Loops are not analysed. ${message}`,
+  };
+}
