@@ -27,8 +27,8 @@ const primes = (limit, other) => ({
   outputs: ['flags'],
 });
 
-const billion = (options) => ({
-  code: `${IMPORT}\nlet sum = 0;\n«Parallel.for(0, 1e9, {
+const additions = (count, options = '{}') => ({
+  code: `${IMPORT}\nlet sum = 0;\n«Parallel.for(0, ${count}, {
     localInit: () => 0, body: (i, _, part) => part + (i & 1), localFinally: (part) => { sum += part; },
   }, ${options})»;`,
   outputs: ['sum'],
@@ -80,7 +80,7 @@ const CLAIMS = {
   },
 
   async tracing() {
-    const loops = { primes: primes(100_000, parallelPrimes), 'a billion additions': billion('{}') };
+    const loops = { primes: primes(100_000, parallelPrimes), additions: additions(2e8) };
     for (const [name, loop] of Object.entries(loops)) {
       const [subject, root] = subjectOf(loop);
       const rig = new Rig(subject, { root });
@@ -101,7 +101,7 @@ const CLAIMS = {
 
   async size() {
     for (const options of ['{}', '{ chunkSize: 5000 }']) {
-      const [subject, root] = subjectOf(billion(options));
+      const [subject, root] = subjectOf(additions(1e9, options));
       const profile = await compare(subject, { root, timeBudgetS: 0 });
       const [json, trace] = [profiler.profileToJson, profiler.profileToChromeTrace].map(
         (to) => to(profile).length / 1e6,

@@ -2,7 +2,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire, register } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Runtime from 'looplane-runtime';
 import { ownCpuMs } from '../other-load';
@@ -48,7 +48,7 @@ function describeCrash(error: unknown): string {
 }
 
 async function start(): Promise<void> {
-  await contain();
+  await contain(dirname(orders.manifestFile));
   const runtimeFile = findRuntime(manifest);
   serveToRequire(manifest, runtimeFile);
   if (Object.values(manifest.modules).some(({ format, code }) => format === 'module' || /\bimport\s*\(/.test(code))) {
