@@ -1,7 +1,7 @@
 /**
  * Trial-division primes: the plain loop against its rewrite, in `auto` mode with a warm pool.
  *
- *   node bench/primes.mjs [root] [bare] [million] [all]
+ *   node bench/primes.mjs [tiny] [root] [bare] [million] [all]
  *
  * The two versions take turns, so a slow spell of the machine hits both. Each line gives the median of the pairs'
  * ratios, with their quartiles. `bare` uses no runtime: it shows the most that two threads reach on this machine.
@@ -11,7 +11,7 @@ import { availableParallelism, cpus, loadavg } from 'node:os';
 import { isMainThread, Worker, workerData } from 'node:worker_threads';
 import { Parallel } from 'looplane-runtime';
 
-const PRIMES_BELOW = { 100_000: 9592, 1_000_000: 78_498 };
+const PRIMES_BELOW = { 100: 25, 100_000: 9592, 1_000_000: 78_498 };
 
 function isPrimeByRoot(n) {
   for (let d = 2; d * d <= n; d++) if (n % d === 0) return false;
@@ -89,6 +89,7 @@ while (!isMainThread) {
 }
 
 const FORMS = {
+  tiny: { ...byRoot, title: 'd * d <= n', limit: 100, pairs: 10_000 },
   root: { ...byRoot, title: 'd * d <= n', limit: 100_000, pairs: 300 },
   bare: { ...byRoot, parallel: onBareThreads, title: 'd * d <= n on bare threads', limit: 100_000, pairs: 300 },
   million: { ...byRoot, title: 'd * d <= n', limit: 1_000_000, pairs: 15 },
@@ -115,7 +116,7 @@ function measure({ title, limit, pairs, plain, parallel }) {
     parallelMs.push(timed(parallel, limit));
   }
   const ratios = plainMs.map((ms, pair) => ms / parallelMs[pair]);
-  const [before, after] = [plainMs, parallelMs].map((times) => quantile(times, 0.5).toFixed(1));
+  const [before, after] = [plainMs, parallelMs].map((times) => +quantile(times, 0.5).toPrecision(3));
   const [low, median, high] = [0.25, 0.5, 0.75].map((share) => quantile(ratios, share).toFixed(2));
   console.log(`${title}, to ${limit}: ${before} ms → ${after} ms, ${median}× (${low} to ${high}), ${pairs} pairs`);
 }

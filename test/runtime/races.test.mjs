@@ -1,4 +1,5 @@
 /** Rules 22, 24 and 25: what happens when iterations are not independent, or their results cannot come back. */
+import fs from 'node:fs';
 import { Parallel, ParallelCaptureError, ParallelRaceError } from 'looplane-runtime';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { eager, force, range, sharedInts, summaryOf, thrownBy } from './support/loops.mjs';
@@ -92,6 +93,14 @@ describe('24: results that cannot come back', () => {
     const make = (i) => Atomics.add(visits, i, 1) || (() => i);
     expect(() => Parallel.map(range(60), make, eager)).toThrow(ParallelCaptureError);
     expect(Math.max(...visits)).toBe(1);
+  });
+
+  test('a body that only reads files may be run again, and one that could write them may not', () => {
+    const file = process.execPath;
+    const made = Parallel.map(range(9), (i) => fs.existsSync(file) && (() => i), eager);
+    expect(made.map((read) => read())).toEqual(range(9));
+    const writing = (i) => (i < 0 ? fs.writeSync(1, '') : () => i);
+    expect(() => Parallel.map(range(9), writing, eager)).toThrow(ParallelCaptureError);
   });
 
   test('work that a body leaves for later is done once, on the caller', async () => {

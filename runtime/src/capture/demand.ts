@@ -11,7 +11,7 @@ export interface Demand {
   called: boolean;
   /** As a member: it is assigned or deleted. */
   written: boolean;
-  /** A member of it whose key the syntax does not tell is assigned or deleted. */
+  /** A member of it is deleted, or is assigned by a computed key. */
   writtenInto: boolean;
   readonly members: Map<PropertyKey, Demand>;
   /** Members read as `value[name]`, where `name` is captured too. Bundlers forward imports this way. */
@@ -97,9 +97,11 @@ export function noteUse(demand: Demand, node: AnyNode, syntax: Syntax): void {
   if (!parent) return;
   if (parent.type === 'ChainExpression') return noteUse(demand, parent, syntax);
   if (parent.type === 'MemberExpression' && parent.object === node) {
-    const member = memberDemand(demand, parent, syntax);
     const user = syntax.parents.get(parent);
-    demand.writtenInto ||= parent.computed && user !== undefined && isWritten(parent, user, syntax);
+    // Where a key that is deleted and set again ends up depends on all the others.
+    const isDeleted = user?.type === 'UnaryExpression' && user.operator === 'delete';
+    const member = isDeleted ? undefined : memberDemand(demand, parent, syntax);
+    demand.writtenInto ||= isDeleted || (parent.computed && user !== undefined && isWritten(parent, user, syntax));
     if (member) return noteUse(member, parent, syntax);
   }
   const keys = destructuredKeys(node, parent);

@@ -1,7 +1,7 @@
 /** The `disjoint` guard: whether any object, or any byte, can be reached twice from some values. */
 import { types } from 'node:util';
 import { elementsOf, isBlock, type Items } from './array-storage';
-import type { Budget } from './budget';
+import { type Budget, LIMITS } from './budget';
 import { builtinPathOf } from './builtins';
 import { Accessor, readAllButElements } from './contents';
 import { viewParts } from './graph';
@@ -41,14 +41,15 @@ export function sharesMemory(values: readonly unknown[], budget: Budget): boolea
   for (let value = pending.pop(); value; value = pending.pop()) {
     if (seen.has(value) || Accessor.is(value)) return true;
     seen.add(value);
-    budget.spend('objects', 0.3);
+    budget.charge('objects', 0.3);
     const kind = kindOf(value, GUARDED);
     if (kind === 'view') {
       const [, buffer, start, length] = viewParts(value);
       noteBytes(buffer, start, length);
     } else if (types.isAnyArrayBuffer(value)) noteBytes(value, 0, value.byteLength);
     else if (Array.isArray(value)) {
-      budget.spend('values', value.length * 0.05);
+      if (value.length > LIMITS.values) budget.spend('values', value.length);
+      budget.charge('values', value.length * 0.05);
       follow(elementsOf(value));
     }
     const contents = readAllButElements(value, kind, GUARDED);

@@ -24,6 +24,7 @@ const MAIN_THREAD_ONLY = new Set(['node:worker_threads.workerData', 'node:worker
 /** Modules whose functions can be called twice with no harm done. */
 const WITHOUT_EFFECTS =
   /^node:(assert|buffer|crypto|events|os|path|perf_hooks|querystring|string_decoder|url|util|worker_threads|zlib)\b/;
+const READS_FILES = /^node:fs\.(exists|lstat|readdir|readFile|readlink|realpath|stat)Sync$/;
 
 /** Midwinter and midsummer. A thread keeps the time zone that it first saw, even if the program then sets `TZ`. */
 const timeZone = (): string => [1.7e12, 1.72e12].map((time) => new Date(time).getTimezoneOffset()).join();
@@ -95,14 +96,16 @@ export class EnvironmentNeeds {
     if (endsLater(path)) {
       throw new ParallelCaptureError(`\`${name}\` ends after its lane has moved on. Call \`${path[1]}Sync\` instead.`);
     }
-    if (name === 'fetch' || (path[0].startsWith('node:') && !WITHOUT_EFFECTS.test(path[0]))) this.isRepeatable = false;
+    const getsAway = !demand || (demand.whole && !demand.called) || demand.byVariable.size > 0;
+    const isUsed = getsAway || demand.called;
+    const hasEffects = name === 'fetch' || (name.startsWith('node:') && !WITHOUT_EFFECTS.test(name));
+    if (isUsed && hasEffects && !READS_FILES.test(name)) this.isRepeatable = false;
     this.needsProcess ||= path[0] === 'node:os' || path[0] === 'node:child_process';
 
     const fingerprint = fingerprintOf(path, value);
     if ((this.expected.get(name)?.[1] ?? fingerprint) !== fingerprint) throw setByProgram(name);
     this.expected.set(name, [path, fingerprint]);
     if (!isObject(value)) return;
-    const getsAway = !demand || (demand.whole && !demand.called) || demand.byVariable.size > 0;
     if (getsAway && !this.held.some(({ object }) => object === value)) this.held.push({ path, object: value });
     if (demand?.writtenInto) throw assignedByBody(`${name}[…]`);
     for (const [key, member] of demand?.members ?? []) {
