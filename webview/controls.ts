@@ -61,7 +61,9 @@ export class Controls {
     this.notice.replaceChildren(...words);
     if (stage.kind !== 'running') return;
     this.step.textContent = stage.message;
-    this.bar.value = stage.fraction;
+    // Until the first run has ended, nothing is known of how long it will all take.
+    if (stage.fraction > 0) this.bar.value = stage.fraction;
+    else this.bar.removeAttribute('value');
   }
 
   private openForm(isOpen: boolean): void {

@@ -8,7 +8,7 @@ import { messageOf } from '../../project/refusal';
 import type { FromView, RunOptions, Stage, Status } from '../../webview/messages';
 import type { Memory, SavedComparison } from './memory';
 import { defaultOptions, locate, measure } from './requests';
-import { applyRewrite, lineAfter, revealLine } from './source';
+import { applyRewrite, lineAfter, revealLine, revealView } from './source';
 import { View } from './view';
 
 const failed = (message: string): Stage => ({ kind: 'failed', title: 'The loop could not be compared', message });
@@ -55,7 +55,7 @@ export class ComparePanel {
     const comparison: Comparison = { target, options: defaultOptions(target), stage: { kind: 'idle' } };
     this.comparison = comparison;
     this.view.showProfile(undefined);
-    this.panel.reveal(undefined, true);
+    revealView(this.panel);
     await this.run(comparison, undefined);
   }
 

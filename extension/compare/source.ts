@@ -3,11 +3,19 @@ import { diffLines } from 'diff';
 import * as vscode from 'vscode';
 import type { Rewrite } from '../../language-server/compare-messages';
 
+const otherThan = (column: vscode.ViewColumn | undefined): vscode.ViewColumn =>
+  column === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
+
+/** Moves the view aside if it would cover the editor that it was asked for from. */
+export function revealView(view: vscode.WebviewPanel): void {
+  const source = vscode.window.activeTextEditor?.viewColumn;
+  view.reveal(source !== undefined && source === view.viewColumn ? otherThan(source) : undefined, true);
+}
+
 /** Uses the editor that already shows the file, or else a column other than the view's. */
 export async function revealLine(uri: vscode.Uri, line: number, view: vscode.WebviewPanel): Promise<void> {
   const open = vscode.window.visibleTextEditors.find(({ document }) => document.uri.toString() === uri.toString());
-  const { One, Beside } = vscode.ViewColumn;
-  const viewColumn = open?.viewColumn ?? (view.viewColumn === One ? Beside : One);
+  const viewColumn = open?.viewColumn ?? otherThan(view.viewColumn);
   const at = Math.max(0, line - 1);
   await vscode.window.showTextDocument(uri, { viewColumn, selection: new vscode.Range(at, 0, at, 0) });
 }

@@ -5,8 +5,8 @@ import { page } from '../../profiler/exports/html';
 import type { Profile } from '../../profiler/profile';
 import { messageOf } from '../../project/refusal';
 import type { FromView, Status, ToView } from '../../webview/messages';
+import { plainText } from '../plain-text';
 import { exportProfile } from './export';
-import { showFailure } from './failure';
 
 export interface ViewOwner {
   /** The folder that exports are offered to be saved in. */
@@ -30,7 +30,7 @@ export class View {
     const nonce = randomBytes(16).toString('hex');
     panel.onDidDispose(() => (this.isDisposed = true));
     webview.onDidReceiveMessage((message: FromView) => {
-      this.receive(message).catch((error: unknown) => showFailure(messageOf(error)));
+      this.receive(message).catch((error: unknown) => void vscode.window.showErrorMessage(plainText(messageOf(error))));
     });
     webview.options = { enableScripts: true, enableForms: true, localResourceRoots: [dist] };
     webview.html = page({
