@@ -6,7 +6,7 @@ export type Weight = 'sequential' | 'review' | 'note' | 'hazard';
 
 interface Entry {
   readonly weight: Weight;
-  readonly say: (name: string, line: string, otherLine: string) => string;
+  readonly say: (name: string, line: string, otherLine: string, otherName: string) => string;
 }
 
 const sequential = (say: Entry['say']): Entry => ({ weight: 'sequential', say });
@@ -20,8 +20,8 @@ export const REASONS = {
       `${name} is set on ${line} and read on ${other} before this iteration has set it, so each iteration needs the one before.`,
   ),
   'carried-memory': sequential(
-    (name, line, other) =>
-      `${name} is written on ${line}, and another iteration can read that place on ${other}, so their order matters.`,
+    (name, line, other, otherName) =>
+      `${name} is written on ${line}, and another iteration can read that place through ${otherName} on ${other}, so their order matters.`,
   ),
   'shared-write': sequential(
     (name, line) =>
@@ -50,7 +50,8 @@ export const REASONS = {
     (name, line) => `${name} is written on ${line}. Check that no other iteration reads or writes the same element.`,
   ),
   'unknown-alias': review(
-    (name, line, other) => `Check that ${name}, written on ${line}, is never the object that is used on ${other}.`,
+    (name, line, other, otherName) =>
+      `Check that ${name}, written on ${line}, never shares memory with ${otherName} on ${other}.`,
   ),
   'unknown-source': review(
     (name) => `${name} may compute its items as the loop asks. Check that it does not depend on what the body does.`,
@@ -144,7 +145,12 @@ export function explain({ code, node, other, name }: Finding, home: ts.SourceFil
     const file = at.getSourceFile();
     return `line ${lineOf(at)}${file === home ? '' : ` of ${file.fileName.slice(file.fileName.lastIndexOf('/') + 1)}`}`;
   };
-  const message = REASONS[code].say(name ?? quoted(node.getText()), place(node), place(other ?? node));
+  const message = REASONS[code].say(
+    name ?? quoted(node.getText()),
+    place(node),
+    place(other ?? node),
+    quoted((other ?? node).getText()),
+  );
   return { code, message, node, other };
 }
 

@@ -93,7 +93,7 @@ function verdictOf(findings: readonly Finding[]): Verdict {
 function refuseBrokenFile(code: Codebase, file: ts.SourceFile, error: ts.DiagnosticWithLocation): FileVerdicts {
   const line = file.getLineAndCharacterOfPosition(error.start).line + 1;
   const loops = findLoops(code, file).loops.map((node): Loop => {
-    const message = REASONS['syntax-error'].say('', `line ${line}`, '');
+    const message = REASONS['syntax-error'].say('', `line ${line}`, '', '');
     const reasons: Reason[] = [{ code: 'syntax-error', message, node, other: undefined }];
     return {
       node,
@@ -158,6 +158,6 @@ function judgeFile(code: Codebase, file: ts.SourceFile): FileVerdicts {
 }
 
 export function analyse(program: ts.Program, file: ts.SourceFile): FileVerdicts {
-  const code = Codebase.of(program);
+  const code = Codebase.around(program, file);
   return code.remember(analyse, file, () => judgeFile(code, file));
 }

@@ -1,7 +1,7 @@
 /** Explains any loop's verdict, with links to both ends of a dependence. */
 import type ts from 'typescript';
 import { type Hover, MarkupKind, type Position } from 'vscode-languageserver';
-import { lineOf, type Reason } from '../analysis/reasons';
+import { quoted, type Reason } from '../analysis/reasons';
 import { keywordOf } from '../analysis/shape/loops';
 import type { Loop, Pattern } from '../analysis/verdicts';
 import { spanOf } from '../rewrite/edits';
@@ -34,7 +34,7 @@ function link(text: string, uri: string): string {
 function describe(analysed: Analysed, loop: Loop, { code, message, node, other }: Reason): string {
   const linkTo = (place: ts.Node): string => {
     const { uri, range } = locationOf(analysed, place);
-    return link(`line ${lineOf(place)}`, `${uri}#L${range.start.line + 1},${range.start.character + 1}`);
+    return link(quoted(place.getText()), `${uri}#L${range.start.line + 1},${range.start.character + 1}`);
   };
   const places = [...new Set([node, other])]
     .filter((each): each is ts.Node => each !== undefined && each !== loop.node)

@@ -27,7 +27,12 @@ export function ordered(edits: readonly Edit[]): Edit[] {
   const isInsertion = ({ start, end }: Edit): number => Number(start === end);
   const sorted = [...edits].sort((a, b) => a.start - b.start || isInsertion(b) - isInsertion(a) || b.end - a.end);
   let reached = 0;
-  return sorted.filter(({ start, end }) => start >= reached && (reached = end) >= 0);
+  return sorted.filter(({ start, end }) => {
+    if (start < reached && end > reached) throw new Error(`Two edits cross at offset ${start}.`);
+    const isFree = start >= reached;
+    reached = Math.max(reached, end);
+    return isFree;
+  });
 }
 
 export function applyEdits(text: string, edits: readonly Edit[]): string {

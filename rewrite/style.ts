@@ -81,12 +81,17 @@ export class Style {
   excerpt({ start, end }: Span, edits: readonly Edit[] = [], margin = this.indentAt(start)): string {
     const { text } = this.file;
     const own = edits.filter((edit) => edit.start >= start && edit.end <= end);
-    const breaks = [...text.slice(start, end).matchAll(/\r?\n([ \t]*)/g)].map(
-      ({ 0: whole, 1: indent, index }): Edit => {
+    const breaks = [...text.slice(start, end).matchAll(/(\r?\n)([ \t]*)/g)].flatMap(
+      ({ 1: lineBreak, 2: indent, index }): Edit[] => {
         const at = start + index;
-        const isLiteral = this.literals.some((literal) => literal.start < at && at < literal.end);
-        const kept = indent.startsWith(margin) ? indent.slice(margin.length) : '';
-        return { start: at, end: at + whole.length, text: isLiteral ? LITERAL_BREAK + indent : `\n${kept}` };
+        const next = at + lineBreak.length;
+        if (this.literals.some((literal) => literal.start < at && at < literal.end))
+          return [{ start: at, end: next, text: LITERAL_BREAK }];
+        const width = indent.startsWith(margin) ? margin.length : indent.length;
+        return [
+          { start: at, end: next, text: '\n' },
+          ...(width > 0 ? [{ start: next, end: next + width, text: '' }] : []),
+        ];
       },
     );
     // An edit's own lines line up with the line on which it starts.

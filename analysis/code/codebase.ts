@@ -52,8 +52,25 @@ function definitionAt(name: Name): ts.Node | undefined {
   return methodCall(parent)?.name === 'defineProperty' ? parent : undefined;
 }
 
+/** The file, what it imports, and what those import. */
+function importedBy(checker: ts.TypeChecker, entry: ts.SourceFile): ts.SourceFile[] {
+  const isSpecifier = (name: Name): boolean =>
+    ts.isStringLiteralLike(name) &&
+    (ts.isStatement(name.parent) ||
+      ts.isExternalModuleReference(name.parent) ||
+      (ts.isCallExpression(name.parent) && /^(require|import)$/.test(name.parent.expression.getText())));
+  const files = new Set([entry]);
+  for (const file of files) {
+    for (const name of file.isDeclarationFile ? [] : [...namesIn(file).values()].flat().filter(isSpecifier)) {
+      for (const each of checker.getSymbolAtLocation(name)?.declarations ?? [])
+        if (ts.isSourceFile(each)) files.add(each);
+    }
+  }
+  return [...files];
+}
+
 export class Codebase {
-  private static readonly byProgram = new WeakMap<ts.Program, Codebase>();
+  private static readonly byProgram = new WeakMap<ts.Program, Map<ts.SourceFile | undefined, Codebase>>();
   readonly checker: ts.TypeChecker;
   private readonly sources: readonly ts.SourceFile[];
   private readonly symbols = new Map<ts.Node, ts.Symbol | undefined>();
@@ -63,15 +80,21 @@ export class Codebase {
   private readonly definitions = new Map<string, ts.Node[]>();
   private readonly answers = new Map<unknown, Map<unknown, unknown>>();
 
-  private constructor(readonly program: ts.Program) {
+  private constructor(
+    readonly program: ts.Program,
+    entry: ts.SourceFile | undefined,
+  ) {
     this.checker = program.getTypeChecker();
-    this.sources = program.getSourceFiles().filter((file) => !file.isDeclarationFile);
+    const files = entry ? importedBy(this.checker, entry) : program.getSourceFiles();
+    this.sources = files.filter((file) => !file.isDeclarationFile);
   }
 
-  static of(program: ts.Program): Codebase {
-    const codebase = Codebase.byProgram.get(program) ?? new Codebase(program);
-    Codebase.byProgram.set(program, codebase);
-    return codebase;
+  /** The code that may run together with `file`: all of the program, or for an entry only what that imports. */
+  static around(program: ts.Program, file: ts.SourceFile): Codebase {
+    const known = Codebase.byProgram.get(program) ?? new Map<ts.SourceFile | undefined, Codebase>();
+    Codebase.byProgram.set(program, known);
+    const whole = remembered(known, undefined, () => new Codebase(program, undefined));
+    return whole.exportsNothing(file) ? remembered(known, file, () => new Codebase(program, file)) : whole;
   }
 
   /** Keeps the answer to a question about `subject` for as long as the program lives. */

@@ -238,3 +238,8 @@ export function namesIn(binding: ts.BindingName): ts.Identifier[] {
   if (ts.isIdentifier(binding)) return [binding];
   return binding.elements.flatMap((element) => (ts.isBindingElement(element) ? namesIn(element.name) : []));
 }
+
+/** `null` or `undefined` */
+export function isNothing(node: ts.Node): boolean {
+  return node.kind === Kind.NullKeyword || (ts.isIdentifier(node) && node.text === 'undefined');
+}

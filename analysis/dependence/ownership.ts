@@ -17,6 +17,7 @@ import {
   isInlineFunction,
   isLoopStatement,
   isMember,
+  isNothing,
   isOverwritten,
   isWritten,
   type Member,
@@ -130,8 +131,7 @@ export class Ownership {
     const { code } = this;
     if (!ts.isExpression(given) || ++this.steps > LONGEST_SEARCH) return false;
     const node = bare(given);
-    if (isPrimitive(sortOf(code, node)) || ['null', 'undefined'].includes(node.getWidth() < 10 ? node.getText() : ''))
-      return true;
+    if (isPrimitive(sortOf(code, node)) || isNothing(node)) return true;
     if (ts.isConditionalExpression(node)) return this.areFresh([node.whenTrue, node.whenFalse], depth);
     if (ts.isIdentifier(node)) return this.isHandedOver(node, depth);
     if (isAllocation(code, node)) return depth === 0 || holdsPrimitives(code, node) || this.holdsFresh(node, depth);

@@ -44,6 +44,11 @@ export function between(walk: Walk, node: ts.Node, tag: string, start: Known, en
   return walk.define(number, [start && minus(number, start), end && plus(minus(end, number), -1)]);
 }
 
+/** The same as an offset from `start`, which shows the stride in it. */
+export function within(walk: Walk, node: ts.Node, tag: string, start: Polynomial, end: Known): Polynomial {
+  return plus(start, between(walk, node, tag, constant(0), end && minus(end, start)));
+}
+
 /** `Math.floor(dividend / divisor)` */
 export function quotient(walk: Walk, node: ts.Node, dividend: Known, divisor: Known): Polynomial {
   const result = resultOf(walk, node, 'floor', [dividend, divisor]);

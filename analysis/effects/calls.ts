@@ -2,7 +2,17 @@
 import ts from 'typescript';
 import { definitionsFor, methodsFor } from '../code/dispatch';
 import { globalName, moduleMember, originsOf, valuesOf } from '../code/origins';
-import { bare, contains, hasModifier, isFunctionWithBody, isMember, type Member, ownerOf } from '../code/syntax';
+import { isPrimitive, sortOf } from '../code/sorts';
+import {
+  isNothing,
+  bare,
+  contains,
+  hasModifier,
+  isFunctionWithBody,
+  isMember,
+  type Member,
+  ownerOf,
+} from '../code/syntax';
 import { parallelMethodOf } from '../shape/loops';
 import { atomsOf, constantValue, varies } from '../subscripts/polynomial';
 import { callGlobal } from './built-ins/globals';
@@ -139,7 +149,7 @@ function calleeOf(node: ts.Node): ts.Node {
 
 function callablesAt(walk: Walk, origins: readonly ts.Node[] | undefined): (Closure | Global)[] | undefined {
   const isAbsent = (origin: ts.Node): boolean =>
-    ['undefined', 'null'].includes(ts.isExpression(origin) && origin.getWidth() < 10 ? origin.getText() : '');
+    isNothing(origin) || (ts.isExpression(origin) && isPrimitive(sortOf(walk.code, origin)));
   const callables = origins
     ?.filter((origin) => !isAbsent(origin))
     .map((origin) => {

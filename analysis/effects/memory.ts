@@ -3,7 +3,7 @@ import type ts from 'typescript';
 import { remembered } from '../code/codebase';
 import { typedArrayName } from '../code/sorts';
 import { constant, constantValue, minus, plus, type Polynomial } from '../subscripts/polynomial';
-import { between } from './arithmetic';
+import { between, within } from './arithmetic';
 import { reachable } from './effects';
 import { Cell } from './flow';
 import {
@@ -60,7 +60,7 @@ function shifted(walk: Walk, { window }: Place, key: Key, node: ts.Node): Key {
   const isInside = key.kind === 'index' && key.at && !window.end;
   const at = isInside && key.at ? plus(window.start, key.at) : undefined;
   const tag = `window ${stepKey({ kind: 'index', at: window.start })}${stepKey({ kind: 'index', at: window.end })}`;
-  return { kind: 'index', at: at ?? between(walk, node, tag, window.start, window.end) };
+  return { kind: 'index', at: at ?? within(walk, node, tag, window.start, window.end) };
 }
 
 function record(walk: Walk, holder: Operand, place: Place, key: Key, node: ts.Node, stored?: readonly Ref[]): void {

@@ -51,7 +51,7 @@ test('the hover says why a loop must run in order, and its reason code opens the
     )
     .toBe(1);
   expect(await hover.innerText()).toContain(
-    'totals[i] is written on line 3, and another iteration can read that place',
+    'totals[i] is written on line 3, and another iteration can read that place through totals[i - 1]',
   );
   await editor.screenshot('hover');
   await hover.getByText('carried-memory').click();

@@ -1,7 +1,7 @@
 /** The methods of arrays, typed arrays, Buffers and DataViews. */
 import { builtInClass } from '../../code/sorts';
 import { constant, plus, type Polynomial } from '../../subscripts/polynomial';
-import { between, isProven } from '../arithmetic';
+import { between, isProven, within } from '../arithmetic';
 import { allOf } from '../calls';
 import { coerce, itemsOf, pairOf, USUAL_LENGTH } from '../members';
 import { lengthOf, load, loadAll, rearrange, store } from '../memory';
@@ -28,7 +28,7 @@ function offsetAt({ walk, args }: MethodCall, position: number, absent?: Polynom
 }
 
 function rangeOf(call: MethodCall, start: Polynomial | undefined, end: Polynomial | undefined): Key {
-  return start && end ? { kind: 'index', at: between(call.walk, call.node, 'range', start, end) } : SOME_ELEMENT;
+  return start && end ? { kind: 'index', at: within(call.walk, call.node, 'range', start, end) } : SOME_ELEMENT;
 }
 
 function elements({ walk, receiver }: MethodCall): Value {

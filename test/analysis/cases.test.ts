@@ -1,0 +1,51 @@
+/**
+ * The programs in `cases`, whose labels are model-labelled. `=== name: label` starts one, and `--- file` adds a file.
+ *
+ *   parallel    rewritten without a guard, prints the same, and uses several lanes
+ *   guarded     the same, with a guard
+ *   aliased     rewritten with a guard that this input trips
+ *   same        if it is rewritten, it prints the same
+ *   any other   the verdict is not `parallel`, and this is among its reason codes
+ */
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { type Case, type Outcome, tryCases } from '../support/trial';
+
+const FOLDER = join(import.meta.dirname, 'cases');
+const IMPORTS = "import { numbers, words } from '../data.js';\n";
+
+function readCases(file: string): (Case & { label: string })[] {
+  const blocks = readFileSync(join(FOLDER, file), 'utf8').split(/^=== /m).slice(1);
+  return blocks.map((block) => {
+    const [, name, label, rest] = /^(\S+): (\S+)\n([^]*)$/.exec(block) as RegExpExecArray;
+    const [main, ...others] = rest.split(/^--- (\S+)\n/m);
+    const files = Object.fromEntries(others.flatMap((text, at) => (at % 2 === 1 ? [[others[at - 1], text]] : [])));
+    return { name, label, files: { [name.endsWith('-js') ? 'main.js' : 'main.ts']: IMPORTS + main, ...files } };
+  });
+}
+
+describe.each(readdirSync(FOLDER))('%s', (file) => {
+  const cases = readCases(file);
+  let outcomes: Map<string, Outcome>;
+  beforeAll(() => void (outcomes = tryCases(cases, { noUncheckedIndexedAccess: file.startsWith('checked') })));
+
+  test.each(cases.map(({ name, label }) => [name, label]))('%s: %s', (name, label) => {
+    const { verdict, reasons, messages, rewritten, restored, typeErrors, hazards, before, after, back } = outcomes.get(
+      name,
+    ) as Outcome;
+    expect(typeErrors, restored ?? rewritten).toEqual([]);
+    expect(after?.output, rewritten).toBe(before?.output);
+    if (restored) expect(back?.output, restored).toBe(before?.output);
+    expect(hazards, rewritten).toEqual([]);
+    if (label === 'same') return;
+    if (!['parallel', 'guarded', 'aliased'].includes(label)) {
+      expect(verdict, rewritten).not.toBe('parallel');
+      return expect(reasons, messages.join('\n')).toContain(label);
+    }
+    expect(verdict, messages.join('\n')).toBe('parallel');
+    expect(before?.output).toMatch(/^(?!threw)./);
+    expect(reasons.includes('guarded'), rewritten).toBe(label !== 'parallel');
+    expect(Number(after?.lanes) > 1, rewritten).toBe(label !== 'aliased');
+  });
+});

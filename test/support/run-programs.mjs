@@ -1,0 +1,24 @@
+/** Runs the named programs of `built` in one process, so that they share a pool, and writes what each printed. */
+import { subscribe } from 'node:diagnostics_channel';
+import { writeFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { formatWithOptions } from 'node:util';
+
+const WHOLE = {
+  depth: Infinity,
+  maxArrayLength: Infinity,
+  maxStringLength: Infinity,
+  breakLength: Infinity,
+  compact: true,
+};
+
+const runs = {};
+let current;
+subscribe('looplane:loop', ({ lanes }) => (current.lanes = Math.max(current.lanes, lanes)));
+console.log = (...values) => (current.output += `${formatWithOptions(WHOLE, ...values)}\n`);
+
+for (const name of process.argv.slice(2)) {
+  current = runs[name] = { output: '', lanes: 0 };
+  await import(pathToFileURL(`built/${name}.js`).href).catch((error) => (current.output += `threw ${error}`));
+}
+writeFileSync('runs.json', JSON.stringify(runs));
