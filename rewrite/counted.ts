@@ -32,7 +32,9 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
   const arithmetic = new Arithmetic(isBig ? 'n' : '');
   const isForward = comparison.startsWith('<');
   const isUnit = step.factors.length === 0 && Math.abs(step.size) === 1;
-  const isOrdered = plan.folds.length + plan.exits.length + plan.followers.length > 0 || plan.keepsFirstError;
+  // A guard that fails runs the loop in order, and that must be the plain loop's order.
+  const isOrdered =
+    [plan.folds, plan.exits, plan.followers, plan.guards].some(({ length }) => length > 0) || plan.keepsFirstError;
   const isDirect = isUnit && (isForward || !isOrdered);
   const lingers = plan.lingering.length > 0;
 

@@ -29,7 +29,7 @@ function distinctAccesses({ log, space }: Effects): Access[] {
       const kept = isUnsolvable(inequalitiesOf({ values: [], facts: access.facts }, space)) ? [] : access.facts;
       return { facts: kept, key: kept.map(({ is, value }) => is + keyOf(value)).join() };
     });
-    const id = `${access.place.path} ${stepKey(access.key)} ${access.isWrite} ${access.sort} ${folds.indexOf(access.fold)} ${key}`;
+    const id = `${access.place.path} ${stepKey(access.key)} ${access.isWrite} ${access.isInHeader} ${access.sort} ${folds.indexOf(access.fold)} ${key}`;
     const earlier = distinct.get(id);
     distinct.set(id, { ...(earlier ?? access), facts, stored: [...(earlier?.stored ?? []), ...access.stored] });
   }
@@ -67,8 +67,10 @@ export function judgeMemory(
   for (const conflict of conflicts) {
     const { write, other, overlap } = conflict;
     if (overlap === 'if-aliased' && aliases.areDistinct(write.place, other.place)) continue;
-    // A guard that fails runs the loop in order, but a fold's writes would still be put off.
-    const isGuardable = overlap === 'if-aliased' && !write.fold && !other.fold;
+    // A guard that fails runs the loop in order, but a fold's writes would still be put off, and a bound not read again.
+    // A length is let through: a loop that kept lengthening its own array would not have ended.
+    const isReadOnce = other.isInHeader && !(stepKey(other.key) === '.length' && write.key.kind === 'index');
+    const isGuardable = overlap === 'if-aliased' && !write.fold && !other.fold && !isReadOnce;
     const names = isGuardable ? [write, other].map(({ place }) => nameOf(code, place, site)) : [undefined];
     if (names.every((name) => name !== undefined)) guards.push(...names);
     else findings.push({ code: codeFor(conflict), node: write.node, other: other.node });

@@ -24,6 +24,8 @@ export interface Access {
   readonly number: Polynomial | undefined;
   /** Set if the rewrite takes it out of the body. */
   readonly fold: Fold | undefined;
+  /** Whether it is part of the header, which the rewrite evaluates once, before the loop. */
+  readonly isInHeader: boolean;
   /** How often it happens in an iteration, by estimate. */
   readonly times: number;
 }

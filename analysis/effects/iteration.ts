@@ -59,6 +59,7 @@ function beginCounted(walk: Walk, header: CountedHeader): Polynomial {
   const isConstant = constantValue(step) !== undefined;
   // With a step that is not a constant, `ITERATION` is the distance from the start.
   const index = isConstant ? plus(from, times(step, COUNT)) : isForward ? plus(from, COUNT) : minus(from, COUNT);
+  walk.isInHeader = true;
   const bound = header.bound ? evaluate(walk, header.bound).number : constant(0);
   for (const factor of header.step.factors) evaluate(walk, factor);
   walk.flow.set(cellOf(walk, header.symbol), index);
@@ -156,11 +157,13 @@ export function effectsOf(code: Codebase, { header, followers, exits, folds }: O
       start ? startingNumber(walk, start) : walk.steadyAtom(symbol),
     );
     const gap = header.kind === 'counted' ? beginCounted(walk, header) : void beginItems(walk, header);
+    walk.isInHeader = true;
     for (const [at, { symbol, advance }] of followers.entries()) {
       for (const { factors } of advance) for (const factor of factors) evaluate(walk, factor);
       const amount = constantValue(gap ?? constant(1)) === undefined ? undefined : amountOf(walk, advance);
       walk.flow.set(cellOf(walk, symbol), amount && plus(starts[at], times(amount, COUNT)));
     }
+    walk.isInHeader = false;
     execute(walk, header.loop.statement);
     return gap;
   });

@@ -76,6 +76,7 @@ function record(walk: Walk, holder: Operand, place: Place, key: Key, node: ts.No
     stored: stored ?? [],
     number: key.kind === 'field' ? numberAt(walk, place, key) : undefined,
     fold: walk.fold,
+    isInHeader: walk.isInHeader,
     times: walk.times,
   });
 }

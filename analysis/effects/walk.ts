@@ -41,6 +41,7 @@ export class Walk {
   /** How many `try` blocks with a `catch` are around it. */
   catches = 0;
   fold: Fold | undefined;
+  isInHeader = false;
 
   private steps = 0;
   private atoms = 0;

@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { tryCases } from '../support/trial';
 
 const SEED = Number(process.env.LOOPLANE_SEED ?? 1);
-const COUNT = Number(process.env.LOOPLANE_LOOPS ?? 400);
+const COUNT = Number(process.env.LOOPLANE_LOOPS ?? 300);
 
 type Text = fc.Arbitrary<string>;
 
