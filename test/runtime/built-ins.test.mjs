@@ -58,6 +58,7 @@ test('a member that the body does not name is no obstacle', () => {
 
 test('a body may not write into a built-in', () => {
   expect(() => Parallel.for(0, 9, (i) => void (JSON[`k${i}`] = i), force)).toThrow('assigns to `JSON[…]`');
+  expect(() => Parallel.for(0, 9, (i) => void (console.debug = i), force)).toThrow('assigns to `console.debug`');
 });
 
 test.each([

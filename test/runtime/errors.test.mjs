@@ -1,7 +1,7 @@
 /** Rules 8, 9, 13 and 14: errors and cancellation. */
 import { readFileSync } from 'node:fs';
 import { CancellationTokenSource, Parallel } from 'looplane-runtime';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { force, range, sharedInts, thrownBy, until } from './support/loops.mjs';
 
 const first = { ...force, errors: 'first' };
@@ -60,6 +60,19 @@ describe('8: errors', () => {
     const outline = (error) => [error instanceof Error, error.name, error.message, error.code, { ...error }];
     expect(outline(fromALane(step))).toEqual(outline(thrownBy(step)));
   });
+});
+
+test("a console that throws on a lane's output ends even an endless loop", () => {
+  const log = vi.spyOn(console, 'log').mockImplementation(() => {
+    throw new Error('no printing');
+  });
+  const printed = sharedInts(1);
+  const body = (i, state) => void (state.lane === 1 && Atomics.add(printed, 0, 1) === 0 && console.log(i));
+  try {
+    expect(() => Parallel.for(0, 1e15, body, { ...force, chunkSize: 1e5 })).toThrow('no printing');
+  } finally {
+    log.mockRestore();
+  }
 });
 
 describe("9: errors: 'first'", () => {

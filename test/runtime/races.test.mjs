@@ -88,6 +88,12 @@ describe('24: results that cannot come back', () => {
     expect(() => Parallel.map(range(60), make, force)).toThrow(ParallelCaptureError);
   });
 
+  test('a RegExp that the body compiles anew is changed on the caller', () => {
+    const patterns = range(9).map(() => /old/);
+    Parallel.forEach(patterns, (pattern, _, i) => void pattern.compile(`${i}`), eager);
+    expect(patterns.map(({ source }) => +source)).toEqual(range(9));
+  });
+
   test('an iteration that has left a mark is never run twice', () => {
     const visits = sharedInts(60);
     const make = (i) => Atomics.add(visits, i, 1) || (() => i);

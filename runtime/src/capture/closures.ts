@@ -125,7 +125,7 @@ export class ClosureWalk {
     }
     checkAssignments(node, facts, variables);
     if (variables.length === 0 && !outerSelf && !inPackage) selfContained.add(fn);
-    this.ship({ node, facts, variables, inPackage });
+    this.ship({ node, facts, variables, inPackage }, closure);
   }
 
   private scriptOfBody(): string {
@@ -134,7 +134,7 @@ export class ClosureWalk {
     return internals.kind === 'closure' ? internals.location.scriptId : '';
   }
 
-  private ship(shipped: Shipped): void {
+  private ship(shipped: Shipped, closure?: Closure): void {
     const { node, facts, variables } = shipped;
     this.shipped.set(node, shipped);
     this.byTextId.set(facts.id, node.value as object);
@@ -142,7 +142,7 @@ export class ClosureWalk {
     for (const [name, demand] of facts.variables) {
       if (!variables.some((variable) => variable.name === name)) this.environment.note(['globalThis', name], demand);
     }
-    if (facts.isClass) this.classMembers.claim(node, facts);
+    if (facts.isClass) this.classMembers.claim(node, facts, closure);
   }
 
   /** State is private to a package if the only way to it is through the package's module-level variables. */

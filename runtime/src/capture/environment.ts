@@ -85,6 +85,10 @@ export class EnvironmentNeeds {
   note(given: BuiltinPath, demand: Demand | undefined, value = resolveBuiltin(given)): void {
     const path = value === globalThis ? ['globalThis'] : given;
     const name = spellPath(path);
+    if (demand?.writtenInto) throw assignedByBody(`${name}[…]`);
+    for (const [key, member] of demand?.members ?? []) {
+      if (member.written && name !== 'process') throw assignedByBody(spellPath([...path, String(key)]));
+    }
     if (name === 'console' || name.startsWith('console.')) return; // The lane's own sends its output to the caller.
     if (name === 'process') return this.noteProcess(demand);
     const isOpenGlobal = name === 'globalThis' && (!demand || demand.whole || demand.byVariable.size > 0);
@@ -107,12 +111,7 @@ export class EnvironmentNeeds {
     this.expected.set(name, [path, fingerprint]);
     if (!isObject(value)) return;
     if (getsAway && !this.held.some(({ object }) => object === value)) this.held.push({ path, object: value });
-    if (demand?.writtenInto) throw assignedByBody(`${name}[…]`);
-    for (const [key, member] of demand?.members ?? []) {
-      if (typeof key !== 'string') continue;
-      if (member.written) throw assignedByBody(spellPath([...path, key]));
-      this.note([...path, key], member);
-    }
+    for (const [key, member] of demand?.members ?? []) if (typeof key === 'string') this.note([...path, key], member);
   }
 
   private noteProcess(demand: Demand | undefined): void {

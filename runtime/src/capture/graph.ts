@@ -68,6 +68,11 @@ export function viewParts(view: object): [string, ArrayBufferLike, number, numbe
   ];
 }
 
+export function regExpParts(pattern: object): [source: string, flags: string] {
+  const { source, flags } = new RegExp(pattern as RegExp);
+  return [source, flags];
+}
+
 export class Graph {
   readonly nodes: GraphNode[] = [];
   private readonly byValue = new Map<unknown, GraphNode>();
@@ -176,10 +181,8 @@ export class Graph {
     } else if (kind === 'map' || kind === 'set') {
       this.budget.spend('values', Reflect.get((kind === 'map' ? Map : Set).prototype, 'size', value), 'entries');
     } else if (kind === 'view') node.origin = viewParts(value);
-    else if (kind === 'regexp') {
-      const { source, flags } = new RegExp(value as RegExp);
-      node.origin = [source, flags];
-    } else if (kind === 'exception') {
+    else if (kind === 'regexp') node.origin = regExpParts(value);
+    else if (kind === 'exception') {
       node.origin = ['message', 'name'].map((key): unknown => Reflect.get(DOMException.prototype, key, value));
     } else if (kind === 'decoder') {
       const { encoding, fatal, ignoreBOM } = value as InstanceType<typeof TextDecoder>;

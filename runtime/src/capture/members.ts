@@ -36,10 +36,16 @@ const mayUseThis = (fn: unknown): boolean => typeof fn === 'function' && (factsO
 const isModuleLike = (value: object): boolean =>
   Object.hasOwn(value, '__esModule') || readProperty(value, Symbol.toStringTag).value === 'Module';
 
+function inheritsFromProxy(object: object): boolean {
+  for (let link: object | null = object; link; link = Reflect.getPrototypeOf(link))
+    if (types.isProxy(link)) return true;
+  return false;
+}
+
 /** Whether using this member can lead to the rest of its owner. */
 function exposesOwner(owner: object, [key, demand]: Member): boolean {
   const { value } = readProperty(owner, key);
-  if (value === ABSENT) return key in owner || (demand.called && demand.written);
+  if (value === ABSENT) return inheritsFromProxy(owner) || key in owner || (demand.called && demand.written);
   if (demand.written && Array.isArray(owner)) return true;
   if (Accessor.is(value) && (mayUseThis(value.get) || mayUseThis(value.set))) return true;
   if (!demand.called) return false;

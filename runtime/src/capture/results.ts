@@ -6,10 +6,10 @@ import { isObject, refreshBuiltins } from './builtins';
 import type { Parcel } from './capture';
 import { CELLS_PER_CHANGE, diffContents, stepOf } from './changes';
 import type { FunctionPlan } from './compile';
-import { NONE, readAllButElements, readContents, stillHolds } from './contents';
+import { NONE, readAllButElements, readContents, sameList, stillHolds } from './contents';
 import { diffElements, forEachRun } from './elements';
 import { adoptEnvironment, checkEnvironmentKept } from './environment';
-import { Graph, type GraphRules, viewParts } from './graph';
+import { Graph, type GraphRules, regExpParts, viewParts } from './graph';
 import { CELLS_PER_ADDITION, KeyLog } from './key-order';
 import type { Kind } from './kinds';
 import { type Acquaintance, portableError } from './lane-errors';
@@ -164,6 +164,9 @@ export class Unpacked {
       if (!isWatched(node) || (node.kind === 'object' && stillHolds(node.value, node.contents))) return;
       if (node.kind === 'array' && (node.value as unknown[]).length > LIMITS.values) budget.spend('values', Infinity);
       const owner = { parent: undefined, step: new CapturedId(id) };
+      if (node.kind === 'regexp' && !sameList(regExpParts(node.value), node.origin)) {
+        throw obstacleAt(owner, 'is compiled anew by the body. Make a new RegExp instead');
+      }
       const [elements, changes] = changesOf(node, owner);
       if (elements.length === 0 && changes.length === 0) return;
       targets.push(id);

@@ -16,6 +16,8 @@ export interface Variable {
   readonly demand: Demand;
   /** False before its declaration has run. */
   readonly isSet: boolean;
+  /** What the scope holds, and what is shipped for it. They differ only for Vitest's imports. */
+  readonly held: unknown;
   readonly value: unknown;
   /** At the top of an ES module, a variable may be another module's. */
   readonly mayBeImport: boolean;
@@ -64,10 +66,10 @@ export function readVariables(
     const home = packageText === undefined ? undefined : homeOf(location.scriptId, scope, packageText, name);
     const mayBeImport = scope.description === 'Module';
     try {
-      const value = seeThrough(name, scope.object[name], demand);
-      variables.push({ name, demand, mayBeImport, home, isSet: true, value });
+      const held = scope.object[name];
+      variables.push({ name, demand, mayBeImport, home, isSet: true, held, value: seeThrough(name, held, demand) });
     } catch {
-      variables.push({ name, demand, mayBeImport, home, isSet: false, value: undefined });
+      variables.push({ name, demand, mayBeImport, home, isSet: false, held: undefined, value: undefined });
     }
   }
   return variables;

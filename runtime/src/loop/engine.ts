@@ -43,6 +43,8 @@ export interface Engine {
   warmUp(maxLanes: number): void;
   /** Whether lanes have been asked for and none is up yet. */
   isStarting(): boolean;
+  /** Whether the code that ships a body has been loaded. */
+  hasShipped(): boolean;
   startups(): Startup[];
   runRound(request: RoundRequest): RoundOutcome;
 }
@@ -61,6 +63,7 @@ function missingEngine(cause: unknown): Engine {
     laneCount: () => 2,
     warmUp() {},
     isStarting: () => false,
+    hasShipped: () => true,
     startups: () => [],
     runRound: ({ from }) => inOrder(from, blockedBy(obstacle)),
   };

@@ -16,6 +16,8 @@ const COLD_PATIENCE_MS = 15;
 const COLD_START_MS = 120;
 /** It is also started once shorter loops that would have gained add up to this. */
 const MISSED_GAINS_MS = 250;
+/** What the process's first round adds, by loading the parser and opening the inspector. */
+const FIRST_ROUND_MS = 50;
 /** A body that did not pay, or could not move, is tried again after this many times the cost of trying. */
 const RETRY_AFTER = 30;
 const SPECIALIZE_AFTER_MS = 0.1;
@@ -103,6 +105,9 @@ export class Pacer {
     // Until a lane is up, a job is worth posting only if the lanes can start while one long block runs.
     const isLongBlock = remainingMs >= COLD_START_MS * 2 && remainingMs / remaining >= COLD_PATIENCE_MS;
     if (engine.isStarting() && !isLongBlock) return 0;
+
+    const isWorthLoading = remainingMs >= FIRST_ROUND_MS * MARGIN * 2 || missedMs >= MISSED_GAINS_MS;
+    if (!isWorthLoading && !engine.hasShipped()) return 0;
 
     const mayRetry = site.inOrderMs > Math.max(LEAST_OVERHEAD_MS, site.riskMs) * RETRY_AFTER;
     if (site.fallback?.isLasting && !mayRetry) return 0;

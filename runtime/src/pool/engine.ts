@@ -14,6 +14,7 @@ export const engine: Engine = {
   laneCount: () => laneCount,
   warmUp: (maxLanes) => void pool.take(Math.min(maxLanes, laneCount) - 1),
   isStarting: () => pool.isStarting,
+  hasShipped: () => round !== undefined,
   startups: () => pool.startups,
   runRound(request) {
     const lanes = Math.min(request.settings.maxLanes, laneCount);

@@ -159,6 +159,9 @@ class Round {
         this.to = this.bounds[Math.min(Atomics.load(crew.board, BOARD.nextChunk), this.bounds.length - 1)];
         break;
       }
+    } catch (error) {
+      runner.control.halt();
+      throw error;
     } finally {
       const endedAt = now();
       this.workMs = endedAt - startedAt - share.markMs;
