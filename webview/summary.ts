@@ -59,7 +59,7 @@ function resultsCard(profile: Profile): HTMLElement {
     { class: 'card', id: 'results' },
     h('h2', { class: tone }, badge(tone), headline.resultsText(profile)),
     caption(headline.comparedText(profile)),
-    cells.length > 0 && h('dl', {}, ...cells),
+    cells.length > 0 && h('dl', { class: results.difference ? 'difference' : 'extent' }, ...cells),
   );
 }
 

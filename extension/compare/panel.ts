@@ -8,7 +8,7 @@ import { messageOf } from '../../project/refusal';
 import type { FromView, RunOptions, Stage, Status } from '../../webview/messages';
 import type { Memory, SavedComparison } from './memory';
 import { defaultOptions, locate, measure } from './requests';
-import { applyRewrite, lineAfter, revealLine, revealView } from './source';
+import { anchorOf, applyRewrite, lineAfter, revealLine, revealView } from './source';
 import { View } from './view';
 
 const failed = (message: string): Stage => ({ kind: 'failed', title: 'The loop could not be compared', message });
@@ -22,7 +22,8 @@ interface Comparison {
   target: LoopPlace;
   options: RunOptions;
   stage: Stage;
-  document?: vscode.TextDocument;
+  /** The loop's document, and the offset by which the loop is followed through edits. */
+  source?: { readonly document: vscode.TextDocument; readonly anchor: number };
   suggestedCall?: string;
   rewrite?: Rewrite;
   run?: vscode.CancellationTokenSource;
@@ -39,7 +40,7 @@ export class ComparePanel {
     private readonly memory: Memory,
   ) {
     this.view = new View(panel, extensionUri, {
-      folder: () => this.comparison?.document && vscode.Uri.joinPath(this.comparison.document.uri, '..'),
+      folder: () => this.comparison?.source && vscode.Uri.joinPath(this.comparison.source.document.uri, '..'),
       onMessage: (message) => this.comparison && this.receive(this.comparison, message),
     });
     const edits = vscode.workspace.onDidChangeTextDocument((event) => this.follow(event));
@@ -81,7 +82,9 @@ export class ComparePanel {
   }
 
   private async load(comparison: Comparison): Promise<vscode.TextDocument> {
-    return (comparison.document = await vscode.workspace.openTextDocument(vscode.Uri.parse(comparison.target.uri)));
+    const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(comparison.target.uri));
+    comparison.source = { document, anchor: anchorOf(document, comparison.target.line) };
+    return document;
   }
 
   /** @param chosen Undefined for the loop's first run, which takes the input that reached it last time. */
@@ -153,13 +156,14 @@ export class ComparePanel {
     await vscode.commands.executeCommand('looplane.offerRuntime', target.uri);
   }
 
-  private follow({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
+  private follow(change: vscode.TextDocumentChangeEvent): void {
+    const { document, contentChanges } = change;
     const { comparison } = this;
-    if (comparison?.target.uri !== document.uri.toString() || contentChanges.length === 0) return;
-    const { target, rewrite } = comparison;
-    comparison.document = document;
+    if (!comparison?.source || comparison.target.uri !== document.uri.toString() || contentChanges.length === 0) return;
+    const { target, rewrite, source } = comparison;
     const lines = { ready: this.view.profile?.loop.line, applied: rewrite?.line, stale: undefined };
-    const line = lines[rewriteState(comparison) ?? 'stale'] ?? lineAfter(target.line, contentChanges);
+    const line = lines[rewriteState(rewrite, document) ?? 'stale'] ?? lineAfter(source.anchor, change);
+    comparison.source = { document, anchor: anchorOf(document, line) };
     comparison.target = { ...target, line };
     this.show(comparison);
     if (line !== target.line) this.save(comparison);
@@ -167,11 +171,11 @@ export class ComparePanel {
 
   private show(comparison: Comparison): void {
     if (comparison !== this.comparison) return;
-    const { target, stage, options, suggestedCall } = comparison;
+    const { target, stage, options, suggestedCall, rewrite, source } = comparison;
     const uri = vscode.Uri.parse(target.uri);
     const place = `${vscode.workspace.asRelativePath(uri)}:${target.line}`;
     this.panel.title = `Compare ${posix.basename(uri.path)}:${target.line}`;
-    this.view.showStatus({ place, stage, options, suggestedCall, rewrite: rewriteState(comparison) });
+    this.view.showStatus({ place, stage, options, suggestedCall, rewrite: rewriteState(rewrite, source?.document) });
   }
 
   private save(comparison: Comparison): void {
@@ -181,7 +185,7 @@ export class ComparePanel {
   }
 }
 
-function rewriteState({ document, rewrite }: Comparison): Status['rewrite'] {
+function rewriteState(rewrite: Rewrite | undefined, document: vscode.TextDocument | undefined): Status['rewrite'] {
   if (!rewrite) return undefined;
   const text = document?.getText();
   if (text === rewrite.before) return 'ready';

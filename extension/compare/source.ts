@@ -20,12 +20,19 @@ export async function revealLine(uri: vscode.Uri, line: number, view: vscode.Web
   await vscode.window.showTextDocument(uri, { viewColumn, selection: new vscode.Range(at, 0, at, 0) });
 }
 
-/** Where a line, from 1, is after some edits. Each edit's range is in the text that the one before it left. */
-export function lineAfter(line: number, changes: readonly vscode.TextDocumentContentChangeEvent[]): number {
-  return changes.reduce((at, { range: { start, end }, text }) => {
-    const isAbove = end.line < at - 1 || (end.line === at - 1 && end.character === 0);
-    return isAbove ? at + text.split('\n').length - 1 - (end.line - start.line) : at;
-  }, line);
+/** The offset of the first word on a line, which counts from 1. */
+export function anchorOf(document: vscode.TextDocument, line: number): number {
+  const { lineNumber, firstNonWhitespaceCharacterIndex } = document.lineAt(Math.min(line, document.lineCount) - 1);
+  return document.offsetAt(new vscode.Position(lineNumber, firstNonWhitespaceCharacterIndex));
+}
+
+/** The line that an anchor is on after a change. Each edit's offset is in the text that the one before it left. */
+export function lineAfter(anchor: number, { document, contentChanges }: vscode.TextDocumentChangeEvent): number {
+  const moved = contentChanges.reduce(
+    (at, { rangeOffset, rangeLength, text }) => (rangeOffset + rangeLength <= at ? at + text.length - rangeLength : at),
+    anchor,
+  );
+  return document.positionAt(moved).line + 1;
 }
 
 /** Touches only the lines that change, in one step of undo. False if the text is not the one that was measured. */

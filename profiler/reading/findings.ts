@@ -163,8 +163,8 @@ const endedEarly: Rule = (profile) => {
   const event = profile.events.find(({ kind, iteration }) => kind !== 'break' || iteration === lowest);
   if (!event) return undefined;
   const { past, skipped } = fateCounts(profile);
-  const pastText = lowest === undefined ? '' : `${counted(past, 'iteration')} past the break ran anyway, and `;
-  const detail = `${deedOf(event)}. ${pastText}${counted(skipped, 'iteration')} ${skipped === 1 ? 'was' : 'were'} skipped.`;
+  const pastText = lowest === undefined ? '' : `, and ${past === 0 ? 'none' : whole(past)} ran although past the break`;
+  const detail = `${deedOf(event)}, so ${counted(skipped, 'iteration')} ${skipped === 1 ? 'was' : 'were'} skipped${pastText}.`;
   return { code: 'early-exit', tone: 'note', title: 'The loop ended early', detail };
 };
 

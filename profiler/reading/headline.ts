@@ -99,9 +99,9 @@ export function methodText({ timing, machine }: Profile): string {
 export function extentRows({ results: { extent, outputs } }: Profile): [label: string, value: string][] {
   if (!extent || outputs.length === 0) return [];
   return [
-    ['Values in a run', whole(extent.values)],
-    ['Sequential runs read', whole(extent.sequentialRuns)],
-    ['Parallel runs read', whole(extent.parallelRuns)],
+    ['Values', whole(extent.values)],
+    ['Sequential runs', whole(extent.sequentialRuns)],
+    ['Parallel runs', whole(extent.parallelRuns)],
   ];
 }
 

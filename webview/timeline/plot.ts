@@ -60,7 +60,8 @@ export class Plot {
   ) {
     const { surface, canvas } = this;
     this.layout = layoutOf(rows);
-    this.wholeMs = Math.max(timeline.trace.durationMs, timeline.trace.sequentialMs, NARROWEST_MS);
+    // The margin leaves room for the mark of an event at the very end.
+    this.wholeMs = Math.max(timeline.trace.durationMs * 1.015, timeline.trace.sequentialMs, NARROWEST_MS);
     this.x = scaleLinear().domain(viewpoint().windowMs ?? [0, this.wholeMs]);
     const [labels, totals] = (['label', 'total'] as const).map((side) => labelsOf(rows, this.layout, side));
     this.element = h('div', { class: 'timeline' }, labels, surface, totals);
