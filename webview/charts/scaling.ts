@@ -10,7 +10,7 @@ import { framed, type Layer, type Scale } from './frame';
 type Point = readonly [lanes: number, speedup: number];
 
 const LEAST_PROJECTED_LANES = 8;
-const MOST_PROJECTED_POINTS = 64;
+const MOST_PROJECTED_POINTS = 32;
 
 function drawLine(layer: Layer, name: string, points: readonly Point[], x: Scale, y: Scale): void {
   const path = line<Point>(
@@ -25,7 +25,7 @@ export function scalingSection(profile: Profile, controls: readonly Child[]): HT
   const project = projectionOf(profile);
   const mostMeasured = max(sweep, ({ lanes }) => lanes) ?? 1;
   const mostLanes = Math.max(2, mostMeasured, project ? Math.max(LEAST_PROJECTED_LANES, machine.lanes * 2) : 0);
-  const step = Math.ceil(machine.lanes / MOST_PROJECTED_POINTS) || 1;
+  const step = Math.ceil(mostLanes / MOST_PROJECTED_POINTS);
   const projected = project ? range(machine.lanes, mostLanes + 1, step).map((n): Point => [n, project(n)]) : [];
   const furthest = projected.at(-1);
 
