@@ -24,7 +24,10 @@ function droppable(count: number): number {
   }
 }
 
-/** The runs of a pair are neighbours in time, so whatever else slows the machine tends to cancel in their ratio. */
+/**
+ * The figure is the ratio of the medians, which a reader can check. The interval is from the pairs: their runs are
+ * neighbours in time, so whatever else slows the machine tends to cancel. It is widened if need be to hold the figure.
+ */
 export function speedupOf(sequentialMs: readonly number[], parallelMs: readonly number[]): Speedup {
   const logs = sequentialMs.map((ms, pair) => Math.log(ms / parallelMs[pair])).sort((a, b) => a - b);
   const dropped = droppable(logs.length);
@@ -34,7 +37,8 @@ export function speedupOf(sequentialMs: readonly number[], parallelMs: readonly 
     const [centre, reach] = [mean(logs) ?? 0, (t * (deviation(logs) ?? 0)) / Math.sqrt(logs.length)];
     [low, high] = [Math.min(low, centre - reach), Math.max(high, centre + reach)];
   }
-  return { median: Math.exp(middleOf(logs)), low: Math.exp(low), high: Math.exp(high) };
+  const ratio = middleOf(sequentialMs) / middleOf(parallelMs);
+  return { median: ratio, low: Math.min(ratio, Math.exp(low)), high: Math.max(ratio, Math.exp(high)) };
 }
 
 /** The call, from 1, that stands for the rest: half of the loop's time goes to calls that are no longer. */
