@@ -5,7 +5,7 @@ import { baseOf, contains, descendants, isWritten } from './code/syntax';
 import { Aliases } from './dependence/aliases';
 import { conflictsIn, judgeMemory } from './dependence/memory';
 import { nameInScope, nameOf, outermost, SOURCE } from './dependence/naming';
-import { isInTry, judgeThrows } from './dependence/throws';
+import { judgeThrows, mayBeCaught } from './dependence/throws';
 import { judgeVariables } from './dependence/variables';
 import type { Effects } from './effects/effects';
 import { effectsOf, type Outline } from './effects/iteration';
@@ -14,6 +14,7 @@ import { type Jump, jumpsOf } from './shape/exits';
 import { findFolds } from './shape/folds';
 import { findFollowers } from './shape/followers';
 import { type Header, inlineCallback } from './shape/header';
+import { fractionsIn } from './dependence/fractions';
 import { obstaclesOf } from './shape/obstacles';
 import { worthOf } from './worth';
 
@@ -26,6 +27,8 @@ export interface Plan extends Outline {
   readonly guards: readonly string[];
   /** Whether an error must come out as the plain loop would have thrown it. */
   readonly keepsFirstError: boolean;
+  /** Whether it may give an object new keys, whose order can be seen. */
+  readonly addsKeys: boolean;
   readonly innerLoops: ReadonlySet<ts.Node>;
   /** Expressions for what the loop writes. */
   readonly outputs: readonly string[];
@@ -151,12 +154,15 @@ export function judge(code: Codebase, header: Header): Judgement {
     ...judgeExits(best),
     ...log.findings,
     ...obstacles,
-    ...judgeThrows(code, header.loop, log, aliases),
+    ...fractionsIn(code, outline, log),
+    ...judgeThrows(code, header.loop, log, aliases, lingering),
     ...notesOn(best),
   ];
   const isOpen = log.findings.some((finding) => finding.code === 'unknown-call');
   const keepsFirstError =
-    log.throws.length > 0 || isOpen || isInTry(header.loop) || (exits.length > 0 && log.faults.length > 0);
+    log.throws.length > 0 ||
+    isOpen ||
+    (log.faults.length > 0 && (exits.length > 0 || mayBeCaught(code, header.loop, false)));
   const isBlocked = findings.some(
     (finding) => REASONS[finding.code].weight === 'sequential' || finding.code === 'no-rewrite',
   );
@@ -168,6 +174,7 @@ export function judge(code: Codebase, header: Header): Judgement {
     guards,
     keepsFirstError,
     innerLoops: log.loops,
+    addsKeys: log.accesses.some(({ isWrite, sort, key }) => isWrite && sort === 'object' && key.kind === 'index'),
     outputs: outputsOf(code, best),
   };
   return { findings, plan: isBlocked ? undefined : plan, ...worthOf(code, header, effects) };

@@ -1,6 +1,5 @@
 /**
- * What code loses by moving into a closure, and how it gets that back: `this`, private fields, narrowed types, and
- * types that the compiler had worked out from later assignments.
+ * What code loses by moving into a closure, and how it gets that back: `this`, private fields and narrowed types.
  *
  *   for (…) this.cells[i] = 0;   →   const self = this; Parallel.for(…, (i) => { self.cells[i] = 0; })
  */
@@ -14,34 +13,27 @@ import {
   contains,
   descendants,
   isLoopStatement,
+  isMember,
+  isOverwritten,
+  type Member,
+  namesPlace,
   isValueReference,
   isVar,
   isWritten,
   ownerOf,
   thisUses,
 } from '../analysis/code/syntax';
+import { sortOf } from '../analysis/code/sorts';
 import type { Plan } from '../analysis/judge';
 import { bodyOf } from '../analysis/shape/header';
 import { capitalised, type Draft, lastName } from './draft';
 import { type Edit, insert, replace } from './edits';
+import { evolvingDeclaration, keepTypes } from './types';
 
-type Reference = ts.Identifier | ts.PropertyAccessExpression;
+type Reference = ts.Identifier | Member;
 
 function isPath(node: ts.Node): boolean {
-  const inner = ts.isPropertyAccessExpression(node) ? bare(node.expression) : undefined;
-  return inner ? isPath(inner) : isValueReference(node) || node.kind === ts.SyntaxKind.ThisKeyword;
-}
-
-/** A declaration such as `let x;` or `const xs = []`, whose type follows what is assigned. */
-function evolvingDeclaration({ valueDeclaration: declaration }: ts.Symbol): ts.VariableDeclaration | undefined {
-  if (
-    !declaration ||
-    !ts.isVariableDeclaration(declaration) ||
-    declaration.type ||
-    !ts.isVariableStatement(declaration.parent.parent)
-  )
-    return undefined;
-  return /^(\[\s*\]|null|undefined)$/.test(declaration.initializer?.getText() ?? 'undefined') ? declaration : undefined;
+  return (isMember(node) && namesPlace(node)) || isValueReference(node);
 }
 
 /** The compiler keeps a variable's narrowing in a closure that is made after its last assignment. */
@@ -63,17 +55,49 @@ function staysNarrowed(code: Codebase, symbol: ts.Symbol, loop: ts.Node): boolea
   return !isVar(declaration) && !ts.isSourceFile(ownerOf(declaration)) && code.writesTo(symbol).every(isPast);
 }
 
-function losesNarrowing({ code, style, loop }: Draft, node: Reference): boolean {
-  const symbol = style.isTyped ? code.symbolOf(ts.isIdentifier(node) ? node : node.name) : undefined;
-  if (!symbol || !(symbol.flags & (ts.SymbolFlags.Variable | ts.SymbolFlags.Property)) || evolvingDeclaration(symbol))
-    return false;
-  if (ts.isIdentifier(node) && staysNarrowed(code, symbol, loop)) return false;
-  const [declared, here] = [code.checker.getTypeOfSymbol(symbol), code.typeOf(node)];
-  return declared !== here && !code.checker.isTypeAssignableTo(declared, code.checker.getBaseTypeOfLiteralType(here));
+/** The type that it has in a closure, if that is wider than the one it has in the loop. */
+function widenedType({ code, style, loop }: Draft, node: Reference): ts.Type | undefined {
+  if (!style.isTyped) return undefined;
+  const symbol = ts.isElementAccessExpression(node)
+    ? undefined
+    : code.symbolOf(ts.isIdentifier(node) ? node : node.name);
+  const isData =
+    symbol &&
+    symbol.flags & (ts.SymbolFlags.Variable | ts.SymbolFlags.Property | ts.SymbolFlags.Method) &&
+    !evolvingDeclaration(symbol);
+  if (symbol && ts.isIdentifier(node) && staysNarrowed(code, symbol, loop)) return undefined;
+  const declared = ts.isElementAccessExpression(node)
+    ? code.typeOf(node.expression).getNumberIndexType()
+    : isData
+      ? code.checker.getTypeOfSymbol(symbol)
+      : undefined;
+  const here = code.typeOf(node);
+  return declared &&
+    declared !== here &&
+    !code.checker.isTypeAssignableTo(declared, code.checker.getBaseTypeOfLiteralType(here))
+    ? declared
+    : undefined;
 }
 
-/** Reads before the loop what the body could not read, or not with the same type. */
-function hoistReferences(draft: Draft, references: readonly Reference[]): Edit[] {
+/** Whether a condition in the body is a constant, which may stand for the test that narrows it. */
+function isUnderNamedTest({ code, loop }: Draft, node: ts.Node): boolean {
+  const isNamed = (test: ts.Node): boolean =>
+    descendants(test).some((each) => isValueReference(each) && sortOf(code, each) === 'boolean');
+  const testOf = (each: ts.Node): ts.Node | undefined =>
+    ts.isIfStatement(each)
+      ? each.expression
+      : ts.isConditionalExpression(each)
+        ? each.condition
+        : ts.isBinaryExpression(each) && /^(&&|\|\|)$/.test(each.operatorToken.getText())
+          ? each.left
+          : undefined;
+  return descendants(loop).some(
+    (each) => each.pos <= node.pos && testOf(each) !== undefined && isNamed(testOf(each) as ts.Node),
+  );
+}
+
+/** Reads before the loop what the body could not read, or not with the same type. What cannot be read early gets a `!`. */
+function hoistReferences(draft: Draft, references: readonly Reference[], targets: readonly ts.Node[]): Edit[] {
   const groups = [...new Set(references.map(canonical))].map((text) =>
     references.filter((each) => canonical(each) === text),
   );
@@ -84,60 +108,26 @@ function hoistReferences(draft: Draft, references: readonly Reference[]): Edit[]
       ts.isPrivateIdentifier(first.name) &&
       first.expression.kind === ts.SyntaxKind.ThisKeyword;
     // Narrowing that holds at the first use came from outside the loop.
-    if (uses.some((use) => isWritten(use) || callOf(use)) || !(isPrivate || losesNarrowing(draft, first))) return [];
+    if (!isPrivate && !widenedType(draft, first)) return [];
+    if (uses.some((use) => isWritten(use) || callOf(use)) || (!isPrivate && isUnderNamedTest(draft, first))) {
+      const lacking = uses.filter(
+        (use) =>
+          !targets.includes(use) &&
+          !isOverwritten(use) &&
+          !ts.isNonNullExpression(use.parent) &&
+          !ts.isShorthandPropertyAssignment(use.parent),
+      );
+      if (!isPrivate) draft.edits.push(...lacking.map(({ end }) => insert(end, '!')));
+      return [];
+    }
     const name = lastName(first);
     const alias = draft.hoist(
       draft.text(first),
-      ...(ts.isIdentifier(first) ? [] : [name]),
+      ...(ts.isPropertyAccessExpression(first) ? [name] : []),
       `current${capitalised(name)}`,
     );
     return uses.map((use) => replace(use, ts.isShorthandPropertyAssignment(use.parent) ? `${name}: ${alias}` : alias));
   });
-}
-
-/** The type that an evolving variable has come to after the loop, or else at its last use. */
-function settledType({ code, loop }: Draft, symbol: ts.Symbol): string {
-  const reads = code.referencesTo(symbol).filter((use) => !isWritten(use));
-  const types = [...reads.filter((use) => use.pos >= loop.end), ...reads.toReversed()].map((use) => {
-    const type = code.checker.getBaseTypeOfLiteralType(code.typeOf(use));
-    return code.checker.typeToString(type, loop, ts.TypeFormatFlags.NoTruncation);
-  });
-  return types.find((type) => !/^(any|never)(\[\])?$/.test(type)) ?? 'any';
-}
-
-function keepTypes(draft: Draft, { folds, temporaries }: Plan, references: readonly Reference[]): void {
-  const { code, file } = draft;
-  const targets = folds.flatMap((fold) => fold.targets.map(({ uses }) => code.variableOf(uses[0])));
-  for (const symbol of new Set(references.flatMap((each) => code.variableOf(each) ?? []))) {
-    const declaration = symbol.valueDeclaration;
-    if (
-      !declaration ||
-      !ts.isVariableDeclaration(declaration) ||
-      declaration.getSourceFile() !== draft.style.file ||
-      temporaries.includes(symbol)
-    )
-      continue;
-    const { name, type, initializer } = declaration;
-    if (file.elsewhere.some(({ start }) => start >= declaration.pos && start <= declaration.end)) continue;
-    const settled = evolvingDeclaration(symbol) ? settledType(draft, symbol) : undefined;
-    const declared = settled ?? type?.getText();
-    const isCompared = code
-      .referencesTo(symbol)
-      .some(({ parent }) => /^\w+ [!=]==? (true|false)$/.test(parent.getText()));
-    // The compiler does not see `localFinally` assign, and would take the variable to be its first value for ever.
-    const goesStale =
-      targets.includes(symbol) &&
-      code.writesTo(symbol).length > 0 &&
-      initializer &&
-      (isCompared || (declared?.includes('|') ?? false));
-    if (goesStale && initializer) {
-      const value =
-        ts.isLeftHandSideExpression(initializer) || ts.isPrefixUnaryExpression(initializer)
-          ? initializer.getText()
-          : `(${initializer.getText()})`;
-      file.elsewhere.push({ start: name.end, end: declaration.end, text: ` = ${value} as ${declared ?? 'boolean'}` });
-    } else if (settled) file.elsewhere.push(insert(name.end, `: ${settled}`));
-  }
 }
 
 /** `moved` is code that leaves the body. Returns the edits that name hoisted values, without those for `this`. */
@@ -150,7 +140,15 @@ export function adaptCaptures(draft: Draft, plan: Plan, moved: readonly ts.Node[
     plan.header.kind === 'counted' ? plan.header.symbol : undefined,
   ];
   const selves = thisUses(body);
-  const isOuter = (node: Reference): boolean => {
+  const isOuter = (node: ts.Expression): boolean => {
+    for (let part = bare(node); isMember(part); part = bare(part.expression)) {
+      if (
+        ts.isElementAccessExpression(part) &&
+        !ts.isLiteralExpression(part.argumentExpression) &&
+        !isOuter(part.argumentExpression)
+      )
+        return false;
+    }
     const base = baseOf(node);
     const symbol = code.variableOf(base);
     return symbol
@@ -159,10 +157,10 @@ export function adaptCaptures(draft: Draft, plan: Plan, moved: readonly ts.Node[
   };
   const exits = plan.exits.flatMap(({ statements }) => statements);
   const references = descendants(body)
-    .filter((node): node is Reference => node.kind !== ts.SyntaxKind.ThisKeyword && isPath(node))
+    .filter((node): node is Reference => isPath(node))
     .filter((node) => isOuter(node) && !exits.some((each) => contains(each, node)));
   if (draft.style.isTyped) keepTypes(draft, plan, references);
-  const hoisted = hoistReferences(draft, references);
+  const hoisted = hoistReferences(draft, references, moved);
   const remaining = selves.filter(
     (self) =>
       !moved.some((each) => contains(each, self)) &&

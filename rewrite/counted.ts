@@ -4,7 +4,7 @@
  *   for (let p = 0; p < n; p += 4) …   →   Parallel.for(0, Math.ceil(n / 4), (k) => { const p = 4 * k; … })
  */
 import ts from 'typescript';
-import { constantOf, isWhole } from '../analysis/code/numbers';
+import { constantOf, isWhole, mayBeNaN } from '../analysis/code/numbers';
 import { sortOf } from '../analysis/code/sorts';
 import { contains, isVar } from '../analysis/code/syntax';
 import type { Plan } from '../analysis/judge';
@@ -34,7 +34,9 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
   const isUnit = step.factors.length === 0 && Math.abs(step.size) === 1;
   // A guard that fails runs the loop in order, and that must be the plain loop's order.
   const isOrdered =
-    [plan.folds, plan.exits, plan.followers, plan.guards].some(({ length }) => length > 0) || plan.keepsFirstError;
+    [plan.folds, plan.exits, plan.followers, plan.guards].some(({ length }) => length > 0) ||
+    plan.keepsFirstError ||
+    plan.addsKeys;
   const isDirect = isUnit && (isForward || !isOrdered);
   const lingers = plan.lingering.length > 0;
 
@@ -46,8 +48,14 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
       : formulaOf(expression, (node) => draft.text(node));
   const reusesFrom = !isDirect || lingers || plan.followers.length > 0;
   const from = shifted(read(header.from, reusesFrom, isForward ? 'start' : 'last'), header.shift);
-  const bound = header.bound ? read(header.bound, lingers, isForward ? 'end' : 'lowest') : number(0);
-  const isExact = !header.bound || isWhole(code, header.bound);
+  const end = header.bound ? read(header.bound, lingers, isForward ? 'end' : 'lowest') : number(0);
+  const bound = header.lead ? arithmetic.plus(end, read(header.lead, lingers, 'lead'), -1) : end;
+  const isExact = [header.bound, header.lead].every((part) => !part || isWhole(code, part));
+  // The plain loop does not start if its bound is NaN.
+  const orNone = (formula: Formula): Formula =>
+    header.bound && isForward && mayBeNaN(code, header.bound)
+      ? { code: `${arithmetic.write(formula)} || 0`, level: 'loose', offset: 0 }
+      : formula;
 
   /** The least whole number that is not below the bound, or the least that is above it. */
   const edge = (isAbove: boolean): Formula =>
@@ -69,18 +77,21 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
   const count = isUnit ? span : arithmetic.over(rawSpan, divisor, 'ceil');
   const indexAt = (ordinal: Formula): string =>
     arithmetic.write(arithmetic.plus(from, arithmetic.times(signed, ordinal), isForward ? 1 : -1));
-  const total = (): Formula => arithmetic.max(number(0), count);
+  const total = (): Formula => arithmetic.max(number(0), orNone(count));
 
   const common = { method: 'for', position: undefined, source: undefined, count: total } as const;
   const indexLingers = plan.lingering.includes(symbol);
   if (!indexLingers) draft.release(symbol);
-  const last = isDirect && isForward ? arithmetic.write(arithmetic.max(from, limit)) : indexAt(total());
+  const reached = isForward
+    ? arithmetic.max(from, orNone(limit))
+    : named(`Math.min(${arithmetic.write(from)}, ${arithmetic.write(shifted(limit, -1))})`);
+  const last = isUnit && (isForward || !isBig) ? arithmetic.write(reached) : indexAt(total());
   if (indexLingers) draft.after.push(style.end(`${index.text} = ${last}`));
   const give = (value: string): string[] =>
     value === index.text ? [] : [style.end(`${indexLingers ? '' : 'const '}${index.text} = ${value}`)];
 
   if (isDirect) {
-    const args = (isForward ? [from, limit] : [limit, shifted(from, 1)]).map((each) => arithmetic.write(each));
+    const args = (isForward ? [from, orNone(limit)] : [limit, shifted(from, 1)]).map((each) => arithmetic.write(each));
     return { ...common, args, first: index.text, ordinal: arithmetic.plus(named(index.text), from, -1), restore: give };
   }
   const first = draft.innerName('k', 'n', 'turn');
@@ -88,6 +99,6 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
     .referencesTo(symbol)
     .some((use) => contains(header.loop.statement, use) && !contains(header.stepStatement ?? index, use));
   if (isUsed) draft.prelude.push(style.end(`const ${index.text} = ${indexAt(named(first))}`));
-  const args = [number(0), count].map((each) => arithmetic.write(each));
+  const args = [number(0), orNone(count)].map((each) => arithmetic.write(each));
   return { ...common, args, first, ordinal: named(first), restore: (at) => give(indexAt(named(at))) };
 }

@@ -53,5 +53,7 @@ export function removeStatement(node: ts.Node): Edit {
   const [rest, lineBreak] = /^[ \t]*(\r?\n)?/.exec(text.slice(node.end, node.end + 200)) as RegExpExecArray;
   if (!lineBreak) return { start, end: node.end + rest.length, text: '' };
   const isAlone = text.slice(lineStart, start).trim() === '';
-  return isAlone ? { start: lineStart, end: node.end + rest.length, text: '' } : { start, end: node.end, text: '' };
+  return isAlone
+    ? { start: lineStart, end: node.end + rest.length, text: '' }
+    : { start: text.slice(0, start).trimEnd().length, end: node.end, text: '' };
 }

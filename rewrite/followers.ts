@@ -4,6 +4,7 @@
  *   for (…) { out[k++] = a; out[k++] = b; }   →   (i) => { let k = 2 * i; out[k++] = a; out[k++] = b; }
  */
 import ts from 'typescript';
+import { isNatural, isWhole } from '../analysis/code/numbers';
 import { contains, statementsOf } from '../analysis/code/syntax';
 import type { Plan } from '../analysis/judge';
 import type { Follower } from '../analysis/shape/followers';
@@ -19,6 +20,12 @@ function stableFormula(draft: Draft, expression: ts.Expression, wish: string): F
   return draft.isStable(expression)
     ? formulaOf(expression, (node) => draft.text(node))
     : named(draft.stable(expression, wish));
+}
+
+function tripCount(draft: Draft, bound: ts.Expression): Formula {
+  if (isNatural(draft.code, bound)) return stableFormula(draft, bound, 'stride');
+  const whole = isWhole(draft.code, bound) ? draft.text(bound) : `Math.ceil(${draft.text(bound)})`;
+  return named(draft.hoist(`Math.max(0, ${whole})`, 'stride'));
 }
 
 function valueAfter(start: Formula, terms: readonly [Formula, 1 | -1][], count: Formula): string {
@@ -39,9 +46,13 @@ function rewriteFollower(
   const first = start
     ? stableFormula(draft, start, `first${capitalised(name)}`)
     : named(draft.hoist(name, `first${capitalised(name)}`));
-  const terms = advance.map(({ size, factors }): [Formula, 1 | -1] => [
+  const terms = advance.map(({ size, factors, trips }): [Formula, 1 | -1] => [
     factors.reduce(
-      (product, factor) => arithmetic.times(product, stableFormula(draft, factor, 'stride')),
+      (product, factor) =>
+        arithmetic.times(
+          product,
+          trips?.includes(factor) ? tripCount(draft, factor) : stableFormula(draft, factor, 'stride'),
+        ),
       number(Math.abs(size)),
     ),
     size < 0 ? -1 : 1,
@@ -61,7 +72,7 @@ function rewriteFollower(
     (plan.header.kind === 'counted' && plan.header.symbol === each);
   const idle = statements
     .slice(statements.findLastIndex((each) => !isCounter(moves(each))) + 1)
-    .filter((each) => moves(each) === symbol);
+    .filter((each) => moves(each) === symbol && plan.exits.length === 0);
   draft.edits.push(...idle.map(removeStatement));
   const isAssigned = code
     .writesTo(symbol)

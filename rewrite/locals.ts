@@ -5,7 +5,7 @@
  */
 import ts from 'typescript';
 import { mayBeAbsent, sortOf, typedArrayName } from '../analysis/code/sorts';
-import { bare, isMember, statementsOf, thisUses } from '../analysis/code/syntax';
+import { bare, isMember, isOverwritten, statementsOf, thisUses } from '../analysis/code/syntax';
 import type { Fold } from '../analysis/shape/folds';
 import { capitalised, type Draft, lastName } from './draft';
 import { type Edit, insert, replace } from './edits';
@@ -67,8 +67,8 @@ function emptyContainer(draft: Draft, { kind, merge }: Fold, target: ts.Expressi
   }
   const type = typeOfTarget(draft, target);
   // A record's local has no prototype, so that no key is taken already.
-  if (kind === 'collect' || merge === 'record')
-    return { value: kind === 'collect' ? '[]' : 'Object.create(null)', type };
+  if (merge === 'record') return { value: 'Object.create(null)', type };
+  if (kind === 'collect' || kind === 'concat') return { value: '[]', type };
   const name = kind === 'set' ? 'Set' : 'Map';
   return type?.startsWith(`${name}<`) && type.endsWith('>')
     ? { value: `new ${type}()` }
@@ -179,14 +179,20 @@ export function rewriteFolds(draft: Draft, folds: readonly Fold[], hoisted: read
     return mergeOf(
       draft,
       fold,
-      fold.targets.map(({ uses }) => draft.text(outerForm(uses), hoisted)),
+      fold.targets.map(({ uses }) => targetText(draft, uses[0], hoisted)),
       locals,
     );
   });
   return { name, init: initOf(slots.flat()), final: `(${name}) => ${draft.style.block(merges)}` };
 }
 
-/** The target with the `!` that the code gave it. */
-function outerForm([use]: readonly ts.Expression[]): ts.Node {
-  return ts.isNonNullExpression(use.parent) ? use.parent : use;
+/** The target as `localFinally` names it, with a `!` where the loop knew it to be there and the closure does not. */
+function targetText(draft: Draft, use: ts.Expression, hoisted: readonly Edit[]): string {
+  const { code, style } = draft;
+  const text = draft.text(use, hoisted);
+  const symbol = code.symbolOf(ts.isPropertyAccessExpression(use) ? use.name : use);
+  const declared = style.isTyped && text === use.getText() && symbol ? code.checker.getTypeOfSymbol(symbol) : undefined;
+  const wasNarrowed =
+    declared?.isUnion() && mayBeAbsent(declared) && !mayBeAbsent(code.typeOf(use)) && !isOverwritten(use);
+  return wasNarrowed || ts.isNonNullExpression(use.parent) ? `${text}!` : text;
 }

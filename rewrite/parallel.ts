@@ -4,7 +4,7 @@ import { typedArrayName } from '../analysis/code/sorts';
 import { wrapped } from '../analysis/code/syntax';
 import { SOURCE } from '../analysis/dependence/naming';
 import type { Plan } from '../analysis/judge';
-import { bodyOf, type Header, inlineCallback } from '../analysis/shape/header';
+import { bodyOf, type Header, inlineCallback, type Start } from '../analysis/shape/header';
 import type { FileVerdicts } from '../analysis/verdicts';
 import { commentsIn, contentOf, rewriteSkips } from './body';
 import { adaptCaptures } from './captures';
@@ -76,7 +76,8 @@ function callOf(
   locals: Locals | undefined,
 ): string {
   const inline = inlineCallback(plan.header);
-  const returnType = inline?.type && heading.method === 'map' ? `: ${draft.text(inline.type)}` : '';
+  const result = (plan.header.kind === 'callback' ? plan.header.loop.typeArguments?.[0] : undefined) ?? inline?.type;
+  const returnType = result && heading.method === 'map' ? `: ${draft.text(result)}` : '';
   const fn = `${parametersOf(draft, heading, state, locals?.name)}${returnType} => ${functionBody(draft, plan.header, heading, locals?.name)}`;
   const body = locals
     ? draft.style.block([`localInit: ${locals.init},`, `body: ${fn},`, `localFinally: ${locals.final},`])
@@ -125,7 +126,9 @@ function rewriteLoop(file: FileDraft, plan: Plan, parallel: string): Placed {
         ? itemsHeading(draft, header, plan, need !== undefined && need !== 'nothing')
         : callbackHeading(draft, header, plan);
   if (header.kind === 'counted' && header.setup) file.elsewhere.push(removeStatement(header.setup));
-  keepVars(draft, plan, header.kind === 'counted' ? header.starts.map(({ node }) => node) : []);
+  const isHoisted = ({ name }: Start): boolean =>
+    !plan.followers.some(({ symbol }) => symbol === file.code.symbolOf(name));
+  keepVars(draft, plan, header.kind === 'counted' ? header.starts.filter(isHoisted).map(({ node }) => node) : []);
 
   const followers = rewriteFollowers(draft, plan, heading);
   draft.prelude.push(...followers);

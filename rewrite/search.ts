@@ -24,7 +24,7 @@ import type { Exit } from '../analysis/shape/exits';
 import { bodyOf } from '../analysis/shape/header';
 import { contentOf, isLastIn, replaceStatements } from './body';
 import type { Draft } from './draft';
-import { type Edit, removeStatement } from './edits';
+import { type Edit, removeStatement, replace } from './edits';
 import type { Heading } from './heading';
 
 /** What the code at the exits needs of the iteration that got there. */
@@ -70,9 +70,15 @@ export function markExits(draft: Draft, plan: Plan, need: Need, state: string): 
   const { style } = draft;
   const call = style.end(`${state}.${need === 'nothing' && !plan.keepsFirstError ? 'stop' : 'break'}()`);
   for (const { statements, jump } of plan.exits) {
-    draft.edits.push(
-      replaceStatements(style, statements, isLastIn(bodyOf(plan.header), jump) ? [call] : [call, style.end('return')]),
-    );
+    const leaving = isLastIn(bodyOf(plan.header), jump) ? [call] : [call, style.end('return')];
+    const branch = jump.parent;
+    // A branch's comments go with its code, to after the loop.
+    const isWhole =
+      ts.isBlock(branch) &&
+      branch.statements[0] === statements[0] &&
+      ts.isIfStatement(branch.parent) &&
+      statements.length > 1;
+    draft.edits.push(isWhole ? replace(branch, style.block(leaving)) : replaceStatements(style, statements, leaving));
   }
 }
 
@@ -86,14 +92,18 @@ function dropJump({ jump }: Exit): Edit {
 
 function exitCode(draft: Draft, { exits: [exit], header }: Plan): string[] {
   const statements = exit.statements.filter((each) => each !== exit.jump || !endsLoop(exit, header.loop));
-  const [first, last] = [statements.at(0), statements.at(-1)];
-  return first && last ? [draft.style.excerpt({ start: first.getStart(), end: last.end })] : [];
+  const [first] = exit.statements;
+  const { parent } = first;
+  if (!ts.isBlock(parent) || parent.statements[0] !== first || exit.statements.length === 1)
+    return statements.map((each) => draft.text(each));
+  const { content, comment } = contentOf(draft, parent, statements.includes(exit.jump) ? [] : [dropJump(exit)]);
+  return statements.length > 0 ? [comment, content].filter((each) => each !== '') : [];
 }
 
 function conditional({ style }: Draft, test: string, statements: readonly string[]): string[] {
   if (statements.length === 0) return [];
   const [only] = statements;
-  const isShort = statements.length === 1 && !/\n|;.|^(const|let|if|\/[/*])/.test(only);
+  const isShort = statements.length === 1 && !/\n|;.|\/\/|^(const|let|if|\/\*)/.test(only);
   return [`if (${test}) ${isShort ? only : style.block(statements)}`];
 }
 

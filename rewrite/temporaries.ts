@@ -18,6 +18,7 @@ import {
 import type { Plan } from '../analysis/judge';
 import { bodyOf } from '../analysis/shape/header';
 import type { Draft, FileDraft } from './draft';
+import { typeText } from './types';
 import { type Edit, removeStatement, replace } from './edits';
 
 function annotationOf(draft: Draft, { valueDeclaration }: ts.Symbol): string {
@@ -53,12 +54,18 @@ export function moveTemporaries(draft: Draft, { header, temporaries }: Plan): vo
     const uses = code.referencesTo(symbol).filter((use) => contains(body, use));
     const type = code.checker.getTypeOfSymbol(symbol);
     const isPlain = isPrimitive(sortOfType(code, type)) && !type.isUnion();
+    const shown = style.isTyped && !(type.flags & ts.TypeFlags.Any) ? typeText(code, type, header.loop) : undefined;
+    const inferred = shown ? `: ${shown}` : '';
     if (canDeclareAt(uses[0], uses)) {
+      const isLiteral = /^[[{]/.test((uses[0].parent as ts.BinaryExpression).right.getText());
       const keyword = uses.filter(isWritten).length > 1 ? 'let' : 'const';
-      draft.edits.push(replace(uses[0], `${keyword} ${symbol.name}${isPlain ? '' : annotationOf(draft, symbol)}`));
+      draft.edits.push(
+        replace(
+          uses[0],
+          `${keyword} ${symbol.name}${isPlain ? '' : annotationOf(draft, symbol) || (isLiteral ? inferred : '')}`,
+        ),
+      );
     } else {
-      const inferred =
-        style.isTyped && isPrimitive(sortOfType(code, type)) ? `: ${code.checker.typeToString(type)}` : '';
       draft.prelude.push(style.end(`let ${symbol.name}${annotationOf(draft, symbol) || inferred}`));
     }
   }
@@ -113,6 +120,8 @@ export function removeUnused({ code, released }: FileDraft): Edit[] {
   return [...new Set(statements)].flatMap((statement) => {
     const all = statement.declarationList.declarations;
     const firstKept = all.findIndex((each) => !isIdle(each));
+    // A comment in the list may be about any of them.
+    if (/\/[/*]/.test(statement.getText())) return [];
     if (firstKept < 0) return [removeStatement(statement)];
     const leading = firstKept > 0 ? [{ start: all[0].getStart(), end: all[firstKept].getStart(), text: '' }] : [];
     return [

@@ -190,6 +190,13 @@ export class Codebase {
     );
   }
 
+  /** Whether the project extends a built-in class, whose methods may then do anything. */
+  hasSubclassOf(name: string): boolean {
+    const isBase = ({ parent }: Name): boolean =>
+      ts.isExpressionWithTypeArguments(parent) && ts.isClassLike(parent.parent.parent);
+    return this.remember(Codebase, name, () => this.sources.some((file) => namesIn(file).get(name)?.some(isBase)));
+  }
+
   /** Every `x.name` in one file. */
   accessesOf(name: string, file: ts.SourceFile): ts.PropertyAccessExpression[] {
     return (namesIn(file).get(name) ?? []).flatMap(({ parent }) =>

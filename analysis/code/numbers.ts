@@ -1,6 +1,7 @@
 /** What can be shown about a number from the code that makes it. */
 import ts from 'typescript';
 import type { Codebase } from './codebase';
+import { allValuesOfField, visibleValues } from './fields';
 import { fixedValue, globalName, initialValues, originsOf } from './origins';
 import { sortOf, typedArrayName } from './sorts';
 import { bare, isAssignment, isIncrement, methodCall, wrapped } from './syntax';
@@ -45,6 +46,10 @@ export function constantOf(code: Codebase, expression: ts.Expression, depth = 0)
   return NAMED.get(globalName(code, node) ?? '') ?? inner(fixedValue(code, code.variableOf(node)));
 }
 
+function isFraction(code: Codebase, node: ts.Node): boolean {
+  return ts.isExpression(node) && (constantOf(code, node) ?? 0) % 1 !== 0;
+}
+
 /** `natural` is whole and not negative. */
 type Claim = 'whole' | 'natural';
 
@@ -81,7 +86,8 @@ class Prover {
     const { code, claim } = this;
     const constant = constantOf(code, node);
     if (constant !== undefined) return Number.isSafeInteger(constant) && (claim === 'whole' || constant >= 0);
-    if (claim === 'whole' && sortOf(code, node) === 'bigint') return true;
+    const isLeaf = !ts.isBinaryExpression(node) && !ts.isConditionalExpression(node);
+    if (claim === 'whole' && isLeaf && sortOf(code, node) === 'bigint') return true;
     if (ts.isConditionalExpression(node)) return this.all([node.whenTrue, node.whenFalse]);
     if (ts.isBinaryExpression(node)) return this.operation(node);
     if (isIncrement(node))
@@ -114,12 +120,12 @@ class Prover {
     const { code } = this;
     const declaration = code.symbolOf(node.name)?.valueDeclaration;
     const name = node.name.text;
-    if (!declaration) return name === 'length' || this.unseen;
-    if (code.isBuiltIn(declaration)) return SIZES.includes(name);
-    if (!code.exportsNothing(node.getSourceFile()) || declaration.getSourceFile() !== node.getSourceFile())
-      return this.unseen;
-    if (!ts.isClassElement(declaration) && !ts.isParameter(declaration)) return this.unseen;
-    return code.definitionsOf(name).every((each) => !ts.isAccessor(each) && this.all(initialValues(code, each)));
+    if (declaration ? code.isBuiltIn(declaration) : name === 'length') return SIZES.includes(name);
+    const isOwn = !declaration?.getSourceFile().isDeclarationFile;
+    const values = isOwn ? allValuesOfField(code, name, node.getSourceFile()) : undefined;
+    return values
+      ? this.all(values)
+      : this.unseen && visibleValues(code, node).every((value) => !isFraction(code, value));
   }
 
   private result(call: ts.CallExpression): boolean {
@@ -164,8 +170,22 @@ export function mayBeUnbounded(code: Codebase, expression: ts.Expression): boole
     ?.declarations?.flatMap((each) =>
       (ts.isParameter(each) || ts.isBindingElement(each)) && each.initializer ? [each.initializer] : [],
     );
-  return originsOf(code, [expression, ...(defaults ?? [])]).some((origin) => {
+  const near = originsOf(code, [expression, ...(defaults ?? [])]);
+  const far = near.filter(ts.isPropertyAccessExpression).flatMap((field) => visibleValues(code, field));
+  return [...near, ...far].some((origin) => {
+    if (/^Math\.(min|max)\(\.\.\.[^,]*$/.test(origin.getText())) return true;
     if (!ts.isExpression(origin) || sortOf(code, origin) === 'bigint') return false;
     return origin.getText() === 'undefined' || !(Math.abs(constantOf(code, origin) ?? 0) <= Number.MAX_SAFE_INTEGER);
+  });
+}
+
+/** Whether the value is read from text, or from untyped data, and so may be no number at all. */
+export function mayBeNaN(code: Codebase, expression: ts.Expression): boolean {
+  return originsOf(code, [expression]).some((origin) => {
+    if (ts.isCallExpression(origin))
+      return /^(Number\.)?parse(Int|Float)$|^Number$/.test(globalName(code, origin.expression) ?? '');
+    return (
+      ts.isPropertyAccessExpression(origin) && !SIZES.includes(origin.name.text) && sortOf(code, origin) === 'unknown'
+    );
   });
 }

@@ -147,5 +147,14 @@ export function globalName(code: Codebase, expression: ts.Expression): string | 
   }
   if (!ts.isIdentifier(node)) return undefined;
   const declarations = code.symbolOf(node)?.declarations ?? [];
+  const [first] = declarations;
+  // `const { sin } = Math`
+  if (
+    first &&
+    ts.isBindingElement(first) &&
+    /^const \{[\w\s,:]*\} = Math$/.test(first.parent.parent.parent.getText())
+  ) {
+    return `Math.${(first.propertyName ?? first.name).getText()}`;
+  }
   return declarations.length === 0 || declarations.some((each) => code.isBuiltIn(each)) ? node.text : undefined;
 }

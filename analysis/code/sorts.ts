@@ -113,6 +113,31 @@ export function typedArrayName(code: Codebase, node: ts.Node): string | undefine
   return name !== undefined && TYPED_ARRAY.test(name) ? name : undefined;
 }
 
+/** A Buffer's `slice` shares its memory, and a Buffer passes for a Uint8Array. */
+export function mayBeBuffer(code: Codebase, node: ts.Node): boolean {
+  const name = builtInClass(code, node);
+  const file = node.getSourceFile();
+  const isMentioned = /\bBuffer\b|readFile/.test(file.text);
+  if (name !== 'Uint8Array')
+    return name === 'Buffer' || (name === undefined && isMentioned && sortOf(code, node) !== 'array');
+  const isPlain = (origin: ts.Node): boolean => /^(new Uint8Array|Uint8Array\.)/.test(origin.getText());
+  return (isMentioned || !code.exportsNothing(file)) && !originsOf(code, [node]).every(isPlain);
+}
+
+/** Whether it is an array or a typed array, by its type or, if it has none, by the way that the code uses it. */
+export function isList(code: Codebase, node: ts.Expression): boolean {
+  const type = code.typeOf(node);
+  if (!(type.flags & Flags.Any))
+    return alternatives(code, type).every((each) => ['array', 'typed'].includes(sortOfType(code, each)));
+  const symbol = code.variableOf(node);
+  return (
+    symbol !== undefined &&
+    code
+      .referencesTo(symbol)
+      .some(({ parent }) => ts.isPropertyAccessExpression(parent) && parent.name.text === 'length')
+  );
+}
+
 export function mayBeAbsent(type: ts.Type): boolean {
   return (type.isUnion() ? type.types : [type]).some((each) => each.flags & (ABSENT | Flags.Any | Flags.Unknown));
 }

@@ -67,8 +67,8 @@ function typesDiffer(code: Codebase, first: Access, second: Access): boolean {
 }
 
 /** Whether the equations are about counters and constants alone, so that a solution is a real one. */
-function isDecided({ pairs, isComplete }: Equations, { trips }: Effects): boolean {
-  const isCounter = (name: string): boolean => name === ITERATION || trips.has(name);
+function isDecided({ pairs, isComplete }: Equations, { bounded }: Effects): boolean {
+  const isCounter = (name: string): boolean => name === ITERATION || bounded.has(name);
   const isPlain = (term: string): boolean =>
     !factorsOf(term).some(varies) || (factorsOf(term).length === 1 && isCounter(term));
   return (

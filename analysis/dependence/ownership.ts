@@ -6,8 +6,9 @@
  */
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
+import { isWhole } from '../code/numbers';
 import { assignedValue, globalName, originsOf, valuesOf } from '../code/origins';
-import { builtInClass, isPrimitive, sortOf, sortOfType, TYPED_ARRAY } from '../code/sorts';
+import { isPrimitive, mayBeBuffer, sortOf, sortOfType, TYPED_ARRAY } from '../code/sorts';
 import {
   bare,
   callOf,
@@ -49,7 +50,11 @@ export function isAllocation(code: Codebase, node: ts.Node): boolean {
   const [first] = node.arguments ?? [];
   if (TYPED_ARRAY.test(name))
     return (
-      !first || ['number', 'array', 'typed'].includes(sortOf(code, first)) || /\.length$|[*+]/.test(first.getText())
+      !first ||
+      ['number', 'array', 'typed'].includes(sortOf(code, first)) ||
+      isWhole(code, first) ||
+      (ts.isBinaryExpression(bare(first)) &&
+        /^[-+*]$/.test((bare(first) as ts.BinaryExpression).operatorToken.getText()))
     );
   if (/^(Array|Map|Set|Array\.(from|of)|Buffer\.alloc|Object\.(keys|values|entries)|\w+Array\.(from|of))$/.test(name))
     return true;
@@ -59,7 +64,7 @@ export function isAllocation(code: Codebase, node: ts.Node): boolean {
   if (/^(fill|sort|reverse)$/.test(call.name)) return isAllocation(code, bare(call.receiver));
   return (
     COPIES.test(call.name) &&
-    (sortOf(code, call.receiver) !== 'typed' || (builtInClass(code, call.receiver) ?? 'Buffer') !== 'Buffer')
+    !(call.name === 'slice' && sortOf(code, call.receiver) === 'typed' && mayBeBuffer(code, call.receiver))
   );
 }
 
@@ -89,7 +94,8 @@ export class Ownership {
   owns(symbol: ts.Symbol, depth: number): boolean {
     const declaration = symbol.valueDeclaration;
     const comesLater = (use: ts.Node): boolean => {
-      const repeats = ts.findAncestor(this.loop.parent, isLoopStatement);
+      const repeats = ts.findAncestor(this.loop.parent, (node) => isLoopStatement(node) && contains(node, use)) as
+        ts.IterationStatement | undefined;
       const isLocal =
         declaration !== undefined && [declaration, use].every((node) => ownerOf(node) === ownerOf(this.loop));
       return isLocal && use.pos >= this.loop.end && (!repeats || contains(repeats.statement, declaration));
@@ -154,7 +160,9 @@ export class Ownership {
     const call = methodCall(node);
     if (name === 'Array.from') return args.length === 2 && this.givesFresh(args[1], depth - 1);
     if (name !== undefined)
-      return /^(Array|Map|Set)$/.test(name) && args.every((each) => isPrimitive(sortOf(code, each)));
+      return (
+        /^(Array|Map|Set)$/.test(name) && args.every((each) => isPrimitive(sortOf(code, each)) || isWhole(code, each))
+      );
     if (call?.name === 'map') return call.args.length === 1 && this.givesFresh(call.args[0], depth - 1);
     if (call)
       return (
@@ -199,7 +207,7 @@ export class Ownership {
     if (name === 'fill')
       return (depth === 0 || isPrimitive(sortOf(code, args[0] ?? call))) && this.isHarmless(call, depth);
     if (GIVES_ITSELF.test(name)) return depth === 0 && this.isHarmless(call, depth);
-    if (GIVES_ELEMENTS.test(name)) return depth === 0 && builtInClass(code, member.expression) !== 'Buffer';
+    if (GIVES_ELEMENTS.test(name)) return depth === 0 && !mayBeBuffer(code, member.expression);
     const callback = args[0] && bare(args[0]);
     if (!VISITS.test(name) || !callback || !isInlineFunction(callback)) return false;
     const { parameters } = callback;

@@ -8,7 +8,7 @@ import type { Finding } from '../reasons';
 import type { Aliases } from './aliases';
 
 /** Whether the node is in a `try` block of its own function. */
-export function isInTry(node: ts.Node): boolean {
+function isInTry(node: ts.Node): boolean {
   const owner = ownerOf(node);
   const found = ts.findAncestor(
     node,
@@ -17,17 +17,26 @@ export function isInTry(node: ts.Node): boolean {
   return found !== owner;
 }
 
-function mayBeCaught(code: Codebase, node: ts.Node, seen = new Set<ts.Node>()): boolean {
+/** `unseen` is the answer where the callers cannot be seen. */
+export function mayBeCaught(code: Codebase, node: ts.Node, unseen: boolean, seen = new Set<ts.Node>()): boolean {
   const owner = ownerOf(node);
   if (isInTry(node)) return true;
   if (ts.isSourceFile(owner) || seen.has(owner)) return false;
   seen.add(owner);
-  return callsOf(code, owner)?.some((call) => mayBeCaught(code, call, seen)) ?? true;
+  return callsOf(code, owner)?.some((call) => mayBeCaught(code, call, unseen, seen)) ?? unseen;
 }
 
-export function judgeThrows(code: Codebase, loop: ts.Node, log: Log, aliases: Aliases): Finding[] {
+export function judgeThrows(
+  code: Codebase,
+  loop: ts.Node,
+  log: Log,
+  aliases: Aliases,
+  lingering: readonly ts.Symbol[],
+): Finding[] {
   const [thrower] = log.throws;
-  if (!thrower || !mayBeCaught(code, loop)) return [];
+  if (!thrower || !mayBeCaught(code, loop, true)) return [];
+  const moved = lingering.flatMap((symbol) => code.writesTo(symbol)).find((write) => contains(loop, write));
+  if (moved && isInTry(loop)) return [{ code: 'writes-past-throw', node: moved, other: thrower }];
   const staysInFunction = !isInTry(loop) && !ts.isSourceFile(ownerOf(loop));
   const isLocal = (symbol: ts.Symbol): boolean =>
     [symbol.valueDeclaration ?? loop.getSourceFile(), ...code.referencesTo(symbol)].every(

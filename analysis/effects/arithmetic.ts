@@ -75,6 +75,12 @@ function isProvenEverywhere(walk: Walk, claim: Polynomial): boolean {
   );
 }
 
+/** Whether `low` has only bits that are zero in `high`, as in `(y << 3) | x`. */
+function fitsBelow(walk: Walk, low: Polynomial, high: Polynomial): boolean {
+  const room = Math.min(...[...high.values()].map((each) => each & -each));
+  return room > 0 && room < 2 ** 16 && isProven(walk, low) && isProven(walk, minus(constant(room - 1), low));
+}
+
 /** Subscripts are taken to stay below 2³¹, where shifts and `| 0` are exact. */
 export function calculate(walk: Walk, node: ts.Node, operator: string, left: Known, right: Known): Known {
   const size = right && constantValue(right);
@@ -95,6 +101,7 @@ export function calculate(walk: Walk, node: ts.Node, operator: string, left: Kno
       return isExact ? new Map([...left].map(([term, each]) => [term, each / size])) : undefined;
     }
     case '|': {
+      if (left && right && size !== 0) return fitsBelow(walk, right, left) ? plus(left, right) : undefined;
       // A large factor is a hash at work, and there `| 0` is meant to wrap.
       const isSmall = left && [...left.values()].every((each) => Math.abs(each) < 2 ** 12);
       return size === 0 && isSmall ? left : undefined;

@@ -20,7 +20,7 @@ import { callBuiltInMethod } from './built-ins/methods';
 import { callSuper, methodOf } from './classes';
 import { evaluate, operandOf } from './expressions';
 import { Frame } from './frame';
-import { earlierClosure, getMember, itemsOf, keyOfMember, narrowed } from './members';
+import { checkPresence, earlierClosure, getMember, itemsOf, keyOfMember, narrowed } from './members';
 import { fill, load } from './memory';
 import { assign, withFallback } from './patterns';
 import { execute, giveBack } from './statements';
@@ -236,6 +236,7 @@ function callMember(walk: Walk, callee: Member, node: ts.CallExpression): Value 
   const args = evaluateArguments(walk, node.arguments);
   if (key.kind !== 'field') return callValue(walk, getMember(walk, receiver, key, callee), args, node, receiver);
   if (receiver.refs.length === 0) {
+    checkPresence(walk, receiver, callee);
     const mayBePrimitive = !['array', 'typed', 'map', 'set', 'regexp', 'object'].includes(receiver.sort);
     // No refs and no primitive: nothing has flowed here yet, or nothing but null ever does.
     return mayBePrimitive

@@ -60,6 +60,8 @@ export interface Effects {
   readonly space: Space;
   /** For each inner loop's counter, how often that loop runs, by estimate. */
   readonly trips: ReadonlyMap<string, number>;
+  /** The counters whose loop's condition is understood. */
+  readonly bounded: ReadonlySet<string>;
 }
 
 /** The refs and all that can be reached from the fresh objects among them. */

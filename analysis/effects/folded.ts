@@ -5,7 +5,7 @@ import type { Fold, Update } from '../shape/folds';
 import { atomsOf, ITERATION } from '../subscripts/polynomial';
 import { operandOf } from './expressions';
 import { coerce, itemsOf } from './members';
-import { rearrange } from './memory';
+import { loadAll, rearrange } from './memory';
 import { assign } from './patterns';
 import { PRIMITIVE } from './values';
 import type { Walk } from './walk';
@@ -15,6 +15,7 @@ const CONTAINERS = ['collect', 'set', 'map', 'tally', 'group', 'histogram'];
 function touchTargets(walk: Walk, fold: Fold): void {
   walk.fold = fold;
   for (const { uses } of fold.targets) {
+    if (fold.kind === 'concat') loadAll(walk, operandOf(walk, uses[0]));
     if (!CONTAINERS.includes(fold.kind)) assign(walk, uses[0], PRIMITIVE);
     else {
       const { refs } = rearrange(walk, operandOf(walk, uses[0]), PRIMITIVE);
@@ -24,14 +25,16 @@ function touchTargets(walk: Walk, fold: Fold): void {
   walk.fold = undefined;
 }
 
-function computeOperands(walk: Walk, fold: Fold, { nodes, operands, speculates }: Update): void {
+function computeOperands(walk: Walk, fold: Fold, { nodes, operands, speculates, merged }: Update): void {
   const { accesses, variables, throws, faults } = walk.log;
   const changes = (): number =>
     accesses.filter(({ isWrite }) => isWrite).length + variables.filter(({ kind }) => kind === 'write').length;
   const before = { changes: changes(), throws: throws.length, faults: faults.length };
   for (const [position, node] of operands.entries()) {
     const operand = operandOf(walk, ts.isSpreadElement(node) ? node.expression : node);
-    const isKept = (CONTAINERS.includes(fold.kind) && fold.kind !== 'histogram') || fold.kind === 'best';
+    const isKept =
+      (CONTAINERS.includes(fold.kind) && fold.kind !== 'histogram') || ['best', 'concat'].includes(fold.kind);
+    if (fold.kind === 'concat') walk.log.escaped.push(...loadAll(walk, operand).refs);
     if (isKept) walk.log.escaped.push(...(ts.isSpreadElement(node) ? itemsOf(walk, operand) : operand).refs);
     else coerce(walk, operand, fold.kind === 'text' ? 'text' : 'number');
     // Neighbours that spill into each other's elements are a dependence, and no histogram.
@@ -39,9 +42,14 @@ function computeOperands(walk: Walk, fold: Fold, { nodes, operands, speculates }
       fold.kind === 'histogram' && position === 0 && operand.number && atomsOf(operand.number).includes(ITERATION);
     if (isSpill) walk.report('shared-write', bare(node).parent);
   }
+  walk.fold = fold;
+  if (merged) operandOf(walk, merged);
+  walk.fold = undefined;
   // These run their operands more or less often than the plain loop did, which only harmless ones may.
   const isUneven = speculates || ['best', 'set', 'tally', 'group'].includes(fold.kind);
-  const mayFail = speculates && (throws.length > before.throws || faults.length > before.faults);
+  const mayFail =
+    ((speculates || fold.kind === 'best') && throws.length > before.throws) ||
+    (speculates && faults.length > before.faults);
   if ((isUneven && changes() > before.changes) || mayFail)
     walk.report('no-rewrite', nodes[0], 'an update that does more than compute a value');
 }

@@ -83,6 +83,7 @@ export function executeLoop(walk: Walk, loop: ts.IterationStatement): void {
     const test = condition ? evaluate(walk, condition) : PRIMITIVE;
     const trips = tripsFrom(test, counter);
     walk.log.work += (walk.log.work - before) * trips;
+    if (test.whenTrue?.length) walk.bounded.add(atomsOf(counter)[0]);
     walk.trips.set(atomsOf(counter)[0], trips);
     walk.repeat(trips, () => {
       walk.flow.perhaps(() => {

@@ -2,7 +2,7 @@
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
 import type { Sort } from '../code/sorts';
-import { bare, descendants, isWritten, namesPlace } from '../code/syntax';
+import { bare, contains, descendants, isOverwritten, isValueReference, isWritten, namesPlace } from '../code/syntax';
 import type { Exit } from '../shape/exits';
 import type { Fold } from '../shape/folds';
 import type { Follower } from '../shape/followers';
@@ -60,7 +60,9 @@ function beginCounted(walk: Walk, header: CountedHeader): Polynomial {
   // With a step that is not a constant, `ITERATION` is the distance from the start.
   const index = isConstant ? plus(from, times(step, COUNT)) : isForward ? plus(from, COUNT) : minus(from, COUNT);
   walk.isInHeader = true;
-  const bound = header.bound ? evaluate(walk, header.bound).number : constant(0);
+  const end = header.bound ? evaluate(walk, header.bound).number : constant(0);
+  const lead = header.lead ? evaluate(walk, header.lead).number : constant(0);
+  const bound = end && lead && minus(end, lead);
   for (const factor of header.step.factors) evaluate(walk, factor);
   walk.flow.set(cellOf(walk, header.symbol), index);
   walk.flow.assume(compare(header.comparison, index, bound).whenTrue);
@@ -136,7 +138,18 @@ export function settle(walk: Walk, iterate: () => Polynomial | undefined): Effec
     throw error;
   }
   checkEscaped(walk);
-  return { log: walk.log, space: { definitions: walk.definitions, gap }, trips: walk.trips };
+  return { log: walk.log, space: { definitions: walk.definitions, gap }, trips: walk.trips, bounded: walk.bounded };
+}
+
+/** The code at an exit runs after the loop. All that matters here is whether it needs an earlier iteration's variables. */
+function readAtExit(walk: Walk, statements: readonly ts.Statement[]): true {
+  const { code, loop } = walk;
+  for (const name of statements.flatMap((statement) => descendants(statement)).filter(isValueReference)) {
+    const symbol = code.symbolOf(name);
+    if (symbol && !isOverwritten(name) && code.writesTo(symbol).some((write) => contains(loop, write)))
+      evaluate(walk, name);
+  }
+  return true;
 }
 
 export function effectsOf(code: Codebase, { header, followers, exits, folds }: Outline): Effects | undefined {
@@ -147,7 +160,7 @@ export function effectsOf(code: Codebase, { header, followers, exits, folds }: O
         ? [header.loop.initializer, header.loop.statement]
         : [];
   const walk = new Walk(code, header.loop, ownParts);
-  for (const { statements } of exits) walk.replaced.set(statements[0], () => true);
+  for (const { statements } of exits) walk.replaced.set(statements[0], () => readAtExit(walk, statements));
   if (header.kind === 'counted' && header.stepStatement) walk.replaced.set(header.stepStatement, () => false);
   replaceFolds(walk, folds);
 

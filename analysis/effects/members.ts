@@ -1,8 +1,9 @@
 /** Reading and writing members as the language does it: through getters and setters, iterators and `toString`. */
 import ts from 'typescript';
 import { declarationsFor, definitionsFor, hasGetters } from '../code/dispatch';
+import { assignedValue } from '../code/origins';
 import { alternatives, isPrimitive, sortOf } from '../code/sorts';
-import { bare, callOf, contains, isFunctionWithBody, type Member } from '../code/syntax';
+import { bare, callOf, contains, isFunctionWithBody, isMember, type Member } from '../code/syntax';
 import { atomsOf, constant, varies } from '../subscripts/polynomial';
 import { invoke } from './calls';
 import { operandOf } from './expressions';
@@ -70,13 +71,28 @@ function accessorsOf(walk: Walk, holder: Operand, key: Key, which: 'get' | 'set'
   return wanted.filter(isFunctionWithBody).map((each) => earlierClosure(walk, each));
 }
 
+/** An element past the end is undefined, whatever its type says. */
+export function checkPresence(walk: Walk, holder: Operand, node: ts.Node): void {
+  if ((holder.sort === 'unknown' || ts.isElementAccessExpression(holder.node)) && walk.catches === 0)
+    walk.log.faults.push(node);
+}
+
+/** Whether objects of some constructor function inherit data of this name, which they then all share. */
+function isOnPrototype({ code }: Walk, key: Key): boolean {
+  const isShared = (each: ts.Node): boolean => {
+    const value = isMember(each) && /\.prototype$/.test(each.expression.getText()) ? assignedValue(each) : undefined;
+    return value !== undefined && !ts.isFunctionLike(value) && !isPrimitive(sortOf(code, value));
+  };
+  return key.kind === 'field' && code.definitionsOf(key.name).some(isShared);
+}
+
 export function getMember(walk: Walk, holder: Operand, key: Key, node: ts.Node): Value {
   if (holder.refs.length === 0) {
-    if (holder.sort === 'unknown' && walk.catches === 0) walk.log.faults.push(node);
+    checkPresence(walk, holder, node);
     return PRIMITIVE;
   }
   const getters = accessorsOf(walk, holder, key, 'get');
-  if (!getters) return walk.unseen(node);
+  if (!getters || isOnPrototype(walk, key)) return walk.unseen(node);
   const plain = load(walk, holder, key, node);
   if (getters.length === 0) return plain;
   const results = getters.map((getter) => invoke(walk, getter, holder, { values: [] }, node));

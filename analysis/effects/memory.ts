@@ -1,9 +1,10 @@
 /** Loads and stores. Those of objects that were there before the loop go into the log. */
-import type ts from 'typescript';
+import ts from 'typescript';
 import { remembered } from '../code/codebase';
 import { typedArrayName } from '../code/sorts';
 import { constant, constantValue, minus, plus, type Polynomial } from '../subscripts/polynomial';
 import { between, within } from './arithmetic';
+import { numberInField } from './constants';
 import { reachable } from './effects';
 import { Cell } from './flow';
 import {
@@ -39,6 +40,7 @@ export function slotOf(walk: Walk, fresh: Fresh, name: string): RefSet {
 }
 
 export function fill(walk: Walk, fresh: Fresh, refs: readonly Ref[], name = '*'): Fresh {
+  walk.step(refs.length);
   const kept = walk.places.kept(refs);
   slotOf(walk, fresh, `:${name}`).add(kept);
   slotOf(walk, fresh, 'all').add(kept);
@@ -64,6 +66,7 @@ function shifted(walk: Walk, { window }: Place, key: Key, node: ts.Node): Key {
 }
 
 function record(walk: Walk, holder: Operand, place: Place, key: Key, node: ts.Node, stored?: readonly Ref[]): void {
+  walk.step();
   if (place.root === 'unknown') return;
   walk.log.accesses.push({
     place,
@@ -85,7 +88,13 @@ function record(walk: Walk, holder: Operand, place: Place, key: Key, node: ts.No
 function numberAt(walk: Walk, place: Place, key: Key): Polynomial | undefined {
   const isSteady = place.root !== 'unknown' && !place.window && [...place.steps, key].every(isSteadyStep);
   if (!isSteady) return undefined;
-  const number = walk.steadyAtom(`${place.path}${stepKey(key)}`);
+  const { root, steps, path } = place;
+  const built =
+    typeof root !== 'string' && steps.length === 0 && key.kind === 'field'
+      ? numberInField(walk, root, key.name, path)
+      : undefined;
+  if (built) return built;
+  const number = walk.steadyAtom(`${path}${stepKey(key)}`);
   return stepKey(key) === '.length' ? walk.define(number, [number]) : number;
 }
 
@@ -122,6 +131,7 @@ function loadPlace(walk: Walk, holder: Operand, place: Place, key: Key, node: ts
   if (!place.steps.every(isSteadyStep) && walk.catches === 0) walk.log.faults.push(node);
   if (holder.sort === 'typed' && key.kind !== 'field') return [];
   const element = walk.places.child(place, key);
+  walk.step(walk.elements.size >> 4);
   const isReplaced = walk.elements.get(element.path)?.state.isSet;
   return [...(isReplaced ? [] : [element]), ...storedAt(walk, element)];
 }
@@ -150,6 +160,7 @@ export function load(walk: Walk, holder: Operand, key: Key, node: ts.Node): Valu
 function storePlace(walk: Walk, holder: Operand, place: Place, key: Key, refs: readonly Ref[], node: ts.Node): void {
   record(walk, holder, place, key, node, refs);
   if (refs.length === 0) return;
+  walk.step(refs.length);
   walk.log.escaped.push(...refs);
   const element = walk.places.child(place, key);
   const cell = cellAt(walk, element.path);
@@ -209,6 +220,10 @@ export function loadDeep(walk: Walk, operand: Operand): void {
 export function lengthOf(walk: Walk, holder: Operand): Polynomial | undefined {
   const [only, another] = holder.refs;
   if (!only || another) return undefined;
+  const type = walk.code.typeOf(holder.node);
+  const tuple = walk.code.checker.isTupleType(type) ? (type as ts.TupleTypeReference).target : undefined;
+  if (tuple && tuple.minLength === tuple.elementFlags.length && !(tuple.combinedFlags & ts.ElementFlags.Variable))
+    return constant(tuple.minLength);
   if (only.kind === 'fresh') return only.sort === 'typed' || only.node === holder.node ? only.length : undefined;
   const { start, end } = (only.kind === 'place' && only.window) || {};
   return start && end ? minus(end, start) : load(walk, holder, LENGTH, holder.node).number;

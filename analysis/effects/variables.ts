@@ -1,12 +1,9 @@
 /** Reads and assignments of variables: the iteration's own, a callee's, and those that were there before the loop. */
 import ts from 'typescript';
 import { remembered } from '../code/codebase';
-import { looksWhole } from '../code/numbers';
-import { fixedValue, globalName } from '../code/origins';
 import { providedName } from '../code/provided';
 import { contains, descendants, isFunctionWithBody, isValueReference, isVar, isWritten, ownerOf } from '../code/syntax';
-import { atomsOf, type Polynomial, varies } from '../subscripts/polynomial';
-import { evaluate } from './expressions';
+import { numberInVariable } from './constants';
 import { Cell } from './flow';
 import type { Frame } from './frame';
 import { ANY_KEY, type Closure, lasting, PRIMITIVE, type Value } from './values';
@@ -46,47 +43,6 @@ export function closureOf(walk: Walk, node: Closure['node'], frame: Frame | unde
   return walk.within(frame ?? walk.root, () => walk.once(node, frame ? 'closure' : 'earlier closure', make));
 }
 
-/** Whether the expression gives the same number now as when it initialised its constant. */
-function isTimeless(walk: Walk, expression: ts.Expression): boolean {
-  const { code } = walk;
-  return descendants(expression).every((node) => {
-    if (ts.isPropertyAccessExpression(node))
-      return globalName(code, node.expression) === 'Math' && node.name.text !== 'random';
-    if (ts.isCallExpression(node)) return ts.isPropertyAccessExpression(node.expression);
-    if (!isValueReference(node))
-      return !ts.isElementAccessExpression(node) && !ts.isNewExpression(node) && !isWritten(node);
-    const symbol = code.symbolOf(node);
-    return (
-      symbol?.valueDeclaration !== undefined &&
-      code.writesTo(symbol).length === 0 &&
-      (node.text === 'Math' || !isVar(symbol.valueDeclaration))
-    );
-  });
-}
-
-function steadyNumber(walk: Walk, symbol: ts.Symbol, node: ts.Expression): Polynomial | undefined {
-  const { code } = walk;
-  if (walk.constants.has(symbol)) return walk.constants.get(symbol);
-  // Set first, as a constant may be defined in terms of itself.
-  walk.constants.set(symbol, undefined);
-  const value = fixedValue(code, symbol);
-  const isArithmetic =
-    value &&
-    !ts.isObjectLiteralExpression(value) &&
-    !ts.isArrayLiteralExpression(value) &&
-    !ts.isFunctionLike(value) &&
-    !ts.isClassLike(value);
-  let number =
-    isArithmetic && isTimeless(walk, value)
-      ? walk.within(walk.root, () => walk.quietly(() => evaluate(walk, value).number))
-      : undefined;
-  if (!number || atomsOf(number).some(varies)) {
-    number = code.remember(looksWhole, symbol, () => looksWhole(code, node)) ? walk.steadyAtom(symbol) : undefined;
-  }
-  walk.constants.set(symbol, number);
-  return number;
-}
-
 function readOuter(walk: Walk, symbol: ts.Symbol, node: ts.Expression): Value {
   const declaration = symbol.valueDeclaration;
   const isAssignable =
@@ -100,7 +56,10 @@ function readOuter(walk: Walk, symbol: ts.Symbol, node: ts.Expression): Value {
   const isForeign = owner !== undefined && !ts.isSourceFile(owner) && !contains(owner, walk.loop);
   const place = walk.places.of(symbol, isForeign ? [ANY_KEY] : []);
   const mayBeNumber = !isForeign && (symbol.flags & ts.SymbolFlags.Variable) !== 0;
-  return { refs: [place, ...(cell?.read() ?? [])], number: mayBeNumber ? steadyNumber(walk, symbol, node) : undefined };
+  return {
+    refs: [place, ...(cell?.read() ?? [])],
+    number: mayBeNumber ? numberInVariable(walk, symbol, node) : undefined,
+  };
 }
 
 /** `node` is a name, or a namespace's member. */
@@ -117,6 +76,7 @@ export function readVariable(walk: Walk, symbol: ts.Symbol | undefined, node: ts
   const cell = cellIn(walk, home, symbol);
   if (isFunctionWithBody(declaration)) cell.add([closureOf(walk, declaration, home)]);
   const refs = cell.read();
+  walk.step(refs.length >> 1);
   return isDetached
     ? { refs: walk.places.kept(refs), number: lasting(cell.state.number) }
     : { refs, number: cell.state.number };

@@ -10,8 +10,8 @@ import { type Cell, Flow } from './flow';
 import { Frame } from './frame';
 import { type Fresh, type Global, Passes, Places, type Ref, RefSet, type Value } from './values';
 
-/** The most expressions that are looked at for one loop. */
-const MOST_STEPS = 100_000;
+/** The most expressions and accesses that are looked at for one loop. */
+const MOST_STEPS = 40_000;
 
 export class TooComplex extends Error {}
 
@@ -26,13 +26,14 @@ export class Walk {
   /** Variables that outlive the iteration. */
   readonly outer = new Map<ts.Symbol, Cell>();
   /** The numbers in those of them that it only reads. */
-  readonly constants = new Map<ts.Symbol, Polynomial | undefined>();
+  readonly constants = new Map<unknown, Polynomial | undefined>();
   /** What the iteration stores in objects that were there before, by the path of the element. */
   readonly elements = new Map<string, Cell>();
   /** All that a `catch` may get. */
   readonly thrown = new RefSet(this.passes);
   readonly definitions = new Map<string, readonly Polynomial[]>();
   readonly trips = new Map<string, number>();
+  readonly bounded = new Set<string>();
   /** Statements that the rewrite takes out of the body, each with what stays in their place. */
   readonly replaced = new Map<ts.Node, () => boolean>();
 
@@ -57,8 +58,8 @@ export class Walk {
     this.frame = this.root = new Frame(this.passes, loop, undefined, undefined);
   }
 
-  step(): void {
-    if (++this.steps > MOST_STEPS) throw new TooComplex();
+  step(count = 1): void {
+    if ((this.steps += count) > MOST_STEPS) throw new TooComplex();
   }
 
   spend(work: number): void {

@@ -16,6 +16,7 @@ export type FoldKind =
   | 'best'
   | 'flag'
   | 'collect'
+  | 'concat'
   | 'set'
   | 'map'
   | 'tally'
@@ -55,7 +56,7 @@ function additions(target: string): string[] {
 const orZero = (read: string): string[] => [`(${read} ?? 0)`, `(${read} || 0)`];
 const orEmpty = (read: string): string[] => [`(${read} ?? [])`, `(${read} || [])`];
 
-export const FORMS: readonly Form[] = [
+const ALL: readonly Form[] = [
   ...forms('sum', 'T += L', additions('T'), '0'),
   ...forms('text', 'T += L', ['T += V', 'T = T + V', 'T = T + V + W', 'T = T + V + W + X'], "''"),
   ...forms('product', 'T *= L', ['T *= V', 'T = T * V', 'T = V * T'], '1'),
@@ -67,6 +68,8 @@ export const FORMS: readonly Form[] = [
     ];
   }),
   ...['| 0', '>>> 0', '% M'].flatMap((wrap) => forms('checksum', `T = (T + L) ${wrap}`, [`T = (T + V) ${wrap}`], '0')),
+  ...forms('checksum', 'T = (T + L) % M', ['T += V; T %= M'], '0'),
+  ...forms('checksum', 'T = (T * L) % M', ['T = (T * V) % M'], '1'),
   ...(['min', 'max'] as const).flatMap((kind) => {
     const calls = ['T, V', 'V, T', 'T, V, W'].map((args) => `T = Math.${kind}(${args})`);
     return forms(kind, `T = Math.${kind}(T, L)`, calls, kind === 'min' ? 'Infinity' : '-Infinity');
@@ -77,6 +80,7 @@ export const FORMS: readonly Form[] = [
   ...forms('flag', 'T &&= L', ['T = false', 'T = V && T', 'T &&= V', 'T = T && V'], 'true'),
 
   ...forms('collect', '', ['T.push(Args)', 'T[T.length] = V']),
+  ...forms('concat', 'T = T.concat(L)', ['T = T.concat(Args)', 'T = [...T, V]', 'T = [...T, ...V]']),
   ...forms('set', '', ['T.add(V)', 'if (!T.has(V)) T.add(V)']),
   ...forms('tally', 'map', [
     ...orZero('T.get(K)').flatMap((read) => [`T.set(K, ${read} + V)`, `const L = ${read}; T.set(K, L + V)`]),
@@ -104,6 +108,21 @@ export const FORMS: readonly Form[] = [
     'record',
     orZero('T[K]').map((read) => `T[K] = ${read} + V`),
   ),
+  ...forms('tally', 'record', [
+    ...['T[K]', 'K in T'].flatMap((has) => [
+      `if (${has}) T[K]++; else T[K] = 1`,
+      `if (${has}) T[K] += V; else T[K] = V`,
+    ]),
+    ...['!T[K]', '!(K in T)', 'T[K] === undefined'].flatMap((lacks) =>
+      ['T[K]++', 'T[K] += V'].map((add) => `if (${lacks}) T[K] = 0; ${add}`),
+    ),
+    'T[K] = T[K] ? T[K] + 1 : 1',
+  ]),
   ...forms('group', 'record', ['(T[K] ??= []).push(V)', '(T[K] ||= []).push(V)', 'if (!T[K]) T[K] = []; T[K].push(V)']),
   ...forms('map', 'record', ['T[K] = V']),
 ];
+
+/** Those of several statements come first, as one of their statements may be a form too. */
+export const FORMS = ALL.toSorted(
+  (one, other) => Number(other.template.text.includes(';')) - Number(one.template.text.includes(';')),
+);

@@ -5,28 +5,15 @@
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
 import { isNatural, isWhole } from '../code/numbers';
-import { globalName, valuesOf } from '../code/origins';
+import { valuesOf } from '../code/origins';
 import { alternatives, builtInName, isPrimitive, type Sort, sortOf, sortOfType, typedArrayName } from '../code/sorts';
-import {
-  bare,
-  baseOf,
-  canonical,
-  contains,
-  descendants,
-  isMember,
-  isPlainAssignment,
-  isWritten,
-  methodCall,
-  operandsOf,
-  siblingsOf,
-  statementsOf,
-} from '../code/syntax';
+import { canonical, contains, descendants, isWritten, siblingsOf } from '../code/syntax';
+import { bestIn } from './best';
 import { type FoldKind, type Form, FORMS } from './fold-forms';
 import { bodyOf, type Header } from './header';
 import { isSteady } from './steps';
+import { isFixedPlace, isScalar } from './targets';
 import type { Bindings } from './template';
-
-const Kind = ts.SyntaxKind;
 
 export interface Update {
   /** One expression, or statements in a row. */
@@ -35,6 +22,8 @@ export interface Update {
   readonly operands: readonly ts.Expression[];
   /** Whether the operands may be computed in iterations where the plain loop would not have computed them. */
   readonly speculates: boolean;
+  /** What it computes from the target, and the merge computes again. */
+  readonly merged?: ts.Expression;
 }
 
 export interface Target {
@@ -54,33 +43,9 @@ export interface Fold {
 
 const NUMERIC: readonly Sort[] = ['number', 'bigint'];
 
-/** Whether the expression names one and the same place in every iteration, with no setter behind it. */
-function isFixedPlace(code: Codebase, target: ts.Expression, header: Header): boolean {
-  const base = baseOf(target);
-  if (!ts.isIdentifier(base) && base.kind !== Kind.ThisKeyword) return false;
-  const declaration = code.variableOf(base)?.valueDeclaration;
-  if (ts.isIdentifier(base) && (!declaration || contains(header.loop, declaration))) return false;
-  for (let part = bare(target); isMember(part); part = bare(part.expression)) {
-    if (ts.isOptionalChain(part)) return false;
-    if (ts.isPropertyAccessExpression(part) && code.definitionsOf(part.name.text).some(ts.isAccessor)) return false;
-  }
-  const scope = header.kind === 'callback' ? header.callback : header.loop;
-  const isOwn = (node: ts.Node): boolean =>
-    ts.isIdentifier(node) && contains(header.loop, code.symbolOf(node)?.valueDeclaration ?? header.loop.parent);
-  const path = bare(target);
-  if (!isMember(path)) return true;
-  const parts = ts.isElementAccessExpression(path) ? [path.expression, path.argumentExpression] : [path.expression];
-  return parts.every((part) => isSteady(code, part, scope) && !descendants(part).some(isOwn));
-}
-
-function isScalar(code: Codebase, target: ts.Expression, sorts: readonly Sort[]): boolean {
-  const inTypedArray = ts.isElementAccessExpression(target) && sortOf(code, target.expression) !== 'array';
-  return !inTypedArray && sorts.includes(sortOf(code, target));
-}
-
 function isBuiltIn(code: Codebase, target: ts.Expression, name: string): boolean {
   const types = alternatives(code, code.typeOf(target));
-  return types.length === 1 && builtInName(code, types[0]) === name;
+  return types.length === 1 && builtInName(code, types[0]) === name && !code.hasSubclassOf(name);
 }
 
 function isRecord(code: Codebase, target: ts.Expression, key: ts.Expression): boolean {
@@ -122,6 +87,13 @@ function suits(code: Codebase, form: Form, bindings: Bindings, values: readonly 
     case 'bitwise':
       return isScalar(code, target, NUMERIC) && allAre('number', 'bigint', 'unknown');
     case 'checksum': {
+      // Past 2⁵³ a sum rounds before it wraps, and how depends on the grouping.
+      if (
+        sortOf(code, target) !== 'bigint' &&
+        values.some((value) => /\* *(\d[\d_]{6,}|0x\w{6,})|(\d[\d_]{6,}|0x\w{6,}) *\*/.test(value.getText()))
+      )
+        return false;
+      if (form.identity === '1' && sortOf(code, target) !== 'bigint') return false;
       const [modulus] = bindings.get('M') ?? [];
       if (!modulus)
         return isScalar(code, target, ['number']) && [target, ...values].every((each) => isWhole(code, each));
@@ -138,6 +110,7 @@ function suits(code: Codebase, form: Form, bindings: Bindings, values: readonly 
       );
     case 'flag':
       return isScalar(code, target, ['boolean']) && allAre('boolean');
+    case 'concat':
     case 'collect':
       return isBuiltIn(code, target, 'Array');
     case 'set':
@@ -146,6 +119,7 @@ function suits(code: Codebase, form: Form, bindings: Bindings, values: readonly 
       return suitsHistogram(code, target, bindings, values, form.template.text);
     default:
       if (form.kind === 'tally' && !allAre('number')) return false;
+      if (form.template.text.includes('if (T[K])') && !values.every((value) => isNatural(code, value))) return false;
       return form.merge === 'map' ? isBuiltIn(code, target, 'Map') : isRecord(code, target, key);
   }
 }
@@ -190,51 +164,8 @@ function foldByForm(code: Codebase, nodes: readonly ts.Node[], header: Header): 
           speculates: /^T (\|\||&&)=|= T (\|\||&&)/.test(form.template.text),
         },
       ],
-      rounds: (adds || form.kind === 'product') && !isExact,
+      rounds: (adds || form.kind === 'product') && (!isExact || typedArrayName(code, uses[0]) === 'Float32Array'),
     };
-  }
-  return undefined;
-}
-
-const MIRRORED: Record<string, string | undefined> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
-
-/** `if (score > top) { top = score; at = i; }`, perhaps under further conditions. */
-function bestIn(code: Codebase, node: ts.Node, header: Header): Fold | undefined {
-  if (!ts.isIfStatement(node) || node.elseStatement) return undefined;
-  const statements = statementsOf(node.thenStatement);
-  const assignments = statements.flatMap((statement): ts.Node[] =>
-    ts.isExpressionStatement(statement) ? operandsOf(statement.expression, Kind.CommaToken) : [statement],
-  );
-  if (!assignments.every(isPlainAssignment) || !assignments.every(({ left }) => isFixedPlace(code, left, header)))
-    return undefined;
-  const conditions = operandsOf(node.expression, Kind.AmpersandAmpersandToken);
-  for (const [position, test] of conditions.entries()) {
-    if (!ts.isBinaryExpression(test) || !MIRRORED[test.operatorToken.getText()]) continue;
-    for (const [score, top, operator] of [
-      [test.left, test.right, test.operatorToken.getText()],
-      [test.right, test.left, MIRRORED[test.operatorToken.getText()] ?? ''],
-    ] as const) {
-      const own = assignments.find(
-        ({ left, right }) => canonical(left) === canonical(top) && canonical(right) === canonical(score),
-      );
-      const beside = assignments.filter((each) => each !== own);
-      const isDistinct = new Set(assignments.map(({ left }) => canonical(left))).size === assignments.length;
-      if (!own || !isDistinct || !isScalar(code, bare(top), NUMERIC) || descendants(score).some(isWritten)) continue;
-      if (beside.some(({ left }) => ts.isElementAccessExpression(bare(left)))) continue;
-      const later = [...conditions.slice(position + 1), ...beside.map(({ right }) => right)];
-      const isRisky = (each: ts.Node): boolean =>
-        isWritten(each) ||
-        (ts.isCallOrNewExpression(each) && !globalName(code, each.expression) && methodCall(each)?.name !== 'slice');
-      if (later.flatMap((each) => descendants(each)).some(isRisky)) continue;
-      return {
-        kind: 'best',
-        merge: `if (L ${operator} T) T = L`,
-        identity: sortOf(code, top) === 'number' ? `${operator.startsWith('>') ? '-' : ''}Infinity` : undefined,
-        targets: [{ uses: [bare(top), bare(own.left)] }, ...beside.map(({ left }) => ({ uses: [bare(left)] }))],
-        updates: [{ nodes: [node], operands: [...conditions.slice(0, position), score, ...later], speculates: false }],
-        rounds: false,
-      };
-    }
   }
   return undefined;
 }

@@ -1,7 +1,7 @@
 /** Reads what a loop runs over. */
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
-import { constantOf } from '../code/numbers';
+import { constantOf, isNatural } from '../code/numbers';
 import { type Sort, sortOf } from '../code/sorts';
 import {
   bare,
@@ -10,6 +10,7 @@ import {
   isIncrement,
   isInlineFunction,
   isPlainAssignment,
+  isVar,
   methodCall,
   operandsOf,
   siblingsOf,
@@ -37,8 +38,10 @@ export interface CountedHeader {
   readonly index: ts.Identifier;
   readonly symbol: ts.Symbol;
   readonly from: ts.Expression;
-  /** -1 in `for (let i = n; i--; )`, whose first index is one below `from`. */
-  readonly shift: 0 | -1;
+  /** How far the first index is from `from`: -1 in `for (let i = n; i--; )`, and 1 in `while (++i < n)`. */
+  readonly shift: 0 | 1 | -1;
+  /** `k` in `i + k <= n` */
+  readonly lead?: ts.Expression;
   readonly comparison: Comparison;
   /** Undefined means zero. */
   readonly bound: ts.Expression | undefined;
@@ -88,7 +91,7 @@ export function bodyOf(header: Header): ts.Node {
 function startsIn(node: ts.Node | undefined): Start[] | undefined {
   if (!node) return [];
   const parts = ts.isVariableDeclarationList(node)
-    ? node.declarations
+    ? node.declarations.filter((each) => each.initializer ?? !isVar(each))
     : operandsOf(node as ts.Expression, Kind.CommaToken);
   const starts = parts.flatMap((part) => {
     const [name, value] = ts.isVariableDeclaration(part)
@@ -113,7 +116,7 @@ function setupBefore(code: Codebase, loop: ts.Statement, symbol: ts.Symbol): [ts
   return isNeededLater ? undefined : [previous, start];
 }
 
-type Test = Pick<CountedHeader, 'comparison' | 'bound' | 'shift' | 'step'>;
+type Test = Pick<CountedHeader, 'comparison' | 'bound' | 'lead' | 'shift' | 'step'>;
 
 /** `i--` and `i-- > 0` both test and move. */
 function countdownIn(code: Codebase, condition: ts.Expression): Test | undefined {
@@ -123,6 +126,37 @@ function countdownIn(code: Codebase, condition: ts.Expression): Test | undefined
   return step?.size === -1
     ? { comparison: '>=', bound: isCompared ? condition.right : undefined, shift: -1, step }
     : undefined;
+}
+
+/** `++i < n` */
+function countUpIn(code: Codebase, condition: ts.Expression): Test | undefined {
+  if (!ts.isBinaryExpression(condition) || condition.operatorToken.kind !== Kind.LessThanToken) return undefined;
+  const step = ts.isPrefixUnaryExpression(condition.left) ? stepOf(code, condition.left) : undefined;
+  return step?.size === 1 ? { comparison: '<', bound: condition.right, shift: 1, step } : undefined;
+}
+
+/** `i + k <= n`, and `i !== xs.length`, which is `<` for an index that starts at 0 and moves by 1. */
+function otherTestIn(
+  code: Codebase,
+  condition: ts.Expression,
+  steps: readonly Step[],
+  starts: readonly Start[],
+): Test | undefined {
+  if (!ts.isBinaryExpression(condition)) return undefined;
+  const { left, right: bound } = condition;
+  const operator = condition.operatorToken.getText();
+  const isSum = ts.isBinaryExpression(left) && left.operatorToken.kind === Kind.PlusToken;
+  const step = steps.find(({ variable }) => code.symbolOf(variable) === code.variableOf(isSum ? left.left : left));
+  if (!step) return undefined;
+  if (isSum)
+    return operator === '<' || operator === '<='
+      ? { comparison: operator, bound, lead: left.right, shift: 0, step }
+      : undefined;
+  const startsAtZero = starts.some(
+    ({ name, value }) => name.text === step.variable.text && constantOf(code, value) === 0,
+  );
+  const isCounting = operator.startsWith('!=') && startsAtZero && step.size === 1 && step.factors.length === 0;
+  return isCounting && isNatural(code, bound) ? { comparison: '<', bound, shift: 0, step } : undefined;
 }
 
 function testIn(code: Codebase, condition: ts.Expression, steps: readonly Step[]): Test | undefined {
@@ -150,7 +184,12 @@ function countedHeader(code: Codebase, loop: ts.ForStatement | ts.WhileStatement
 
   const last = moves.length === 0 ? statementsOf(loop.statement).at(-1) : undefined;
   const lastStep = last && ts.isExpressionStatement(last) ? stepOf(code, last.expression) : undefined;
-  const test = countdownIn(code, bare(condition)) ?? testIn(code, bare(condition), lastStep ? [lastStep] : steps);
+  const [asked, moving] = [bare(condition), lastStep ? [lastStep] : steps];
+  const test =
+    countdownIn(code, asked) ??
+    countUpIn(code, asked) ??
+    testIn(code, asked, moving) ??
+    otherTestIn(code, asked, moving, starts);
   const symbol = test && code.symbolOf(test.step.variable);
   if (!test || !symbol) return notCounted;
 
@@ -159,7 +198,9 @@ function countedHeader(code: Codebase, loop: ts.ForStatement | ts.WhileStatement
   if (changed) return { code: 'index-changed', node: changed };
   const isForward = step.size * (step.factors.length === 0 ? 1 : (constantOf(code, step.factors[0]) ?? 1)) > 0;
   const stepsEvenly = step.factors.every((factor) => isSteady(code, factor, loop));
-  const boundUsesIndex = bound && code.referencesTo(symbol).some((use) => contains(bound, use));
+  const boundUsesIndex = [bound, test.lead].some(
+    (part) => part && code.referencesTo(symbol).some((use) => contains(part, use)),
+  );
   if (step.size === 0 || isForward !== comparison.startsWith('<') || !stepsEvenly || boundUsesIndex) return notCounted;
   // A `continue` would skip the step at the end of a `while` body.
   if (step === lastStep && !advanceOf(code, symbol, loop)) return notCounted;

@@ -1,15 +1,16 @@
 /** What stands in the way of a rewrite in the loop's own text, whatever its body touches. */
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
-import { constantOf, looksWhole, mayBeUnbounded } from '../code/numbers';
-import { globalName, originsOf } from '../code/origins';
-import { sortOf, typedArrayName } from '../code/sorts';
+import { constantOf, isNatural, looksWhole, mayBeNaN, mayBeUnbounded } from '../code/numbers';
+import { globalName, moduleMember, originsOf } from '../code/origins';
+import { isList, sortOf, typedArrayName } from '../code/sorts';
 import {
   bare,
   contains,
   descendants,
   hasModifier,
   isFunctionWithBody,
+  methodCall,
   namesIn,
   ownNodes,
   statementsOf,
@@ -29,7 +30,7 @@ function inCounting(code: Codebase, header: CountedHeader, followers: readonly F
     code.referencesTo(header.symbol).some((use) => contains(value, use)),
   );
   if (startsFromIndex) return [{ code: 'no-rewrite', node: startsFromIndex.node }];
-  const sorts = [from, ...(bound ? [bound] : [])].map((each) => sortOf(code, each));
+  const sorts = [from, bound, header.lead].flatMap((each) => (each ? [sortOf(code, each)] : []));
   const isBig = sortOf(code, index) === 'bigint';
   if (!sorts.every((sort) => (isBig ? sort === 'bigint' : sort === 'number' || sort === 'unknown'))) {
     return [{ code: 'no-rewrite', node: loop, name: 'bounds that are not both numbers or both bigints' }];
@@ -38,7 +39,11 @@ function inCounting(code: Codebase, header: CountedHeader, followers: readonly F
   // Adding a fraction again and again rounds differently from multiplying it.
   if (isFraction || !looksWhole(code, from))
     return [{ code: 'no-rewrite', node: index, name: 'an index that may not be a whole number' }];
-  const unbounded = [from, bound].find((each) => each && each !== index && mayBeUnbounded(code, each));
+  const startsBelowZero = !isNatural(code, from) && header.shift !== 1;
+  const isDoubtful = (each: ts.Expression): boolean =>
+    mayBeUnbounded(code, each) ||
+    ((each === from || startsBelowZero) && mayBeNaN(code, each) && sortOf(code, each) === 'number');
+  const unbounded = [from, bound].find((each) => each && each !== index && isDoubtful(each));
   return unbounded ? [{ code: 'unknown-bound', node: unbounded }] : [];
 }
 
@@ -69,7 +74,14 @@ function hasGapsMade(code: Codebase, source: ts.Expression): boolean {
       return false;
     if (ts.isPropertyAccessExpression(parent))
       return parent.name.text === 'length' && constantOf(code, parent.parent.right) !== 0;
-    return startsEmpty && ts.isElementAccessExpression(parent) && !ts.isIdentifier(parent.argumentExpression);
+    if (!startsEmpty || !ts.isElementAccessExpression(parent)) return false;
+    // Only a store that every turn of a counted loop makes at its index leaves no gap.
+    const counter = code.variableOf(parent.argumentExpression)?.valueDeclaration?.parent.parent;
+    return (
+      !counter ||
+      !ts.isForStatement(counter) ||
+      !statementsOf(counter.statement).some((each) => each === parent.parent.parent)
+    );
   });
 }
 
@@ -97,7 +109,10 @@ function inCallback(code: Codebase, header: CallbackHeader): Finding[] {
   if (sort === 'typed' && method === 'map' && !typedArrayName(code, source))
     return refuse('`map` on a typed array of unknown kind');
   const arity = arityOf(code, callback);
-  const isName = ts.isIdentifier(bare(callback)) || globalName(code, callback) !== undefined;
+  const isName =
+    ts.isIdentifier(bare(callback)) ||
+    moduleMember(code, callback) !== undefined ||
+    globalName(code, callback) !== undefined;
   if (
     inline
       ? arity === undefined ||
@@ -108,6 +123,8 @@ function inCallback(code: Codebase, header: CallbackHeader): Finding[] {
   ) {
     return refuse('a callback of this form');
   }
+  if (sort === 'array' && method === 'map' && code.hasSubclassOf('Array'))
+    return refuse('`map` on what may be a subclass of Array');
   return sort === 'array' && mayHaveHoles(code, source) ? [{ code: 'holes', node: source }] : [];
 }
 
@@ -143,7 +160,12 @@ function inBody(header: Header): Finding[] {
 export function obstaclesOf(code: Codebase, header: Header, followers: readonly Follower[]): Finding[] {
   const found = inBody(header);
   if (header.kind === 'counted') return [...found, ...inCounting(code, header, followers)];
-  if (!['array', 'typed', 'map', 'set', 'string'].includes(header.sort))
+  const isRead = header.kind === 'items' || header.method === 'forEach';
+  const isMatches = methodCall(bare(header.source))?.name === 'matchAll';
+  if (
+    !['array', 'typed', 'map', 'set', 'string'].includes(header.sort) &&
+    !(isRead && (isMatches || isList(code, header.source)))
+  )
     found.push({ code: 'unknown-source', node: header.source });
   return header.kind === 'callback' ? [...found, ...inCallback(code, header)] : found;
 }

@@ -22,6 +22,8 @@ const SHORT_CIRCUITS = /^(&&|\|\||\?\?)=?$/;
 /** `size` times each of `factors`. */
 export interface Amount {
   readonly size: number;
+  /** Those of the factors that are an inner loop's bound, and count as 0 if they are negative. */
+  readonly trips?: readonly ts.Expression[];
   readonly factors: readonly ts.Expression[];
 }
 
@@ -143,9 +145,12 @@ export function advanceOf(code: Codebase, symbol: ts.Symbol, loop: ts.IterationS
     if (!step || !runs || !Number.isSafeInteger(step.size)) return undefined;
     const factors = [...step.factors, ...runs];
     if (!factors.every((factor) => isSteady(code, factor, loop) && looksWhole(code, factor))) return undefined;
-    const like = terms.findIndex((term) => term.factors.map(canonical).join() === factors.map(canonical).join());
-    if (like < 0) terms.push({ size: step.size, factors });
-    else terms[like] = { size: terms[like].size + step.size, factors };
+    const like = terms.findIndex(
+      (term) =>
+        term.trips?.length === runs.length && term.factors.map(canonical).join() === factors.map(canonical).join(),
+    );
+    if (like < 0) terms.push({ size: step.size, factors, trips: runs });
+    else terms[like] = { ...terms[like], size: terms[like].size + step.size };
   }
   return terms;
 }

@@ -2,7 +2,7 @@
 import ts from 'typescript';
 import { isPrimitive, TYPED_ARRAY } from '../../code/sorts';
 import { bare, wrapped } from '../../code/syntax';
-import { constant } from '../../subscripts/polynomial';
+import { constant, plus } from '../../subscripts/polynomial';
 import { between, extreme, quotient } from '../arithmetic';
 import { allOf, type Arguments } from '../calls';
 import { evaluate } from '../expressions';
@@ -10,6 +10,7 @@ import { coerce, itemsOf, pairOf, readWhole, USUAL_LENGTH } from '../members';
 import { loadAll, store } from '../memory';
 import { ANY_KEY, lasting, type Operand, PRIMITIVE, union, type Value } from '../values';
 import type { Walk } from '../walk';
+import { callBuiltInMethod } from './methods';
 import { type Call, callBack, made, selfContained, table } from './call';
 
 const ORDERED =
@@ -42,7 +43,7 @@ function digest(work: number, options: { throws?: boolean; builtIn?: string } = 
   };
 }
 
-function floor(call: Call): Value {
+function rounded(call: Call): Value {
   const { walk, args, node } = call;
   calculation(1)(call);
   const [argument] = args.values;
@@ -54,7 +55,8 @@ function floor(call: Call): Value {
   const [dividend, divisor] = parts.map((part) =>
     /\+\+|--|=|\w\(/.test(part.getText()) ? undefined : walk.quietly(() => evaluate(walk, part).number),
   );
-  return { refs: [], number: quotient(walk, node, dividend, divisor) };
+  const top = call.name === 'Math.ceil' ? dividend && divisor && plus(plus(dividend, divisor), -1) : dividend;
+  return { refs: [], number: quotient(walk, node, top, divisor) };
 }
 
 function minOrMax(call: Call): Value {
@@ -148,15 +150,20 @@ function newDate(call: Call): Value {
 
 const mayThrow = (call: Call): Value => (call.walk.mayThrow(call.node), calculation(20, 'text')(call));
 
+function convert(call: Call): Value {
+  call.walk.log.faults.push(call.node);
+  return call.args.values[0]?.sort === 'string' ? mayThrow(call) : calculation(10)(call);
+}
+
 const GLOBALS = table<Call>([
-  ['Math.floor', floor],
+  ['Math.floor Math.ceil', rounded],
   ['Math.min Math.max', minOrMax],
   ['Boolean Array.isArray ArrayBuffer.isView Buffer.isBuffer Object.is', () => PRIMITIVE],
   [
     'Number isNaN isFinite Number.isNaN Number.isFinite Number.isInteger Number.isSafeInteger BigInt.asIntN BigInt.asUintN String.fromCharCode',
     calculation(1),
   ],
-  ['BigInt String.fromCodePoint', (call) => (call.walk.log.faults.push(call.node), calculation(10)(call))],
+  ['BigInt String.fromCodePoint', convert],
   [
     'String parseInt parseFloat Number.parseInt Number.parseFloat Date.UTC Date.parse Buffer.byteLength Buffer.compare',
     calculation(20, 'text'),
@@ -201,6 +208,10 @@ export function callGlobal(walk: Walk, given: string, args: Arguments, node: ts.
   const callee = ts.isCallOrNewExpression(node) ? bare(node.expression) : node;
   const known = GLOBALS.get(name);
   if (known) return known(call);
+  const [, borrowed] = /^Array\.prototype\.(\w+)\.call$/.exec(name) ?? [];
+  const [receiver, ...values] = args.values;
+  if (borrowed && receiver)
+    return callBuiltInMethod(walk, receiver, borrowed, { ...args, values }, node) ?? walk.unseen(callee);
   const [holder, member] = name.split('.');
   if (ORDERED.test(name)) walk.report('ordered-effect', callee);
   else if (UNREPEATABLE.test(name)) walk.report('nondeterministic', callee);

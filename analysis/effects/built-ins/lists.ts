@@ -1,5 +1,5 @@
 /** The methods of arrays, typed arrays, Buffers and DataViews. */
-import { builtInClass } from '../../code/sorts';
+import { mayBeBuffer } from '../../code/sorts';
 import { constant, plus, type Polynomial } from '../../subscripts/polynomial';
 import { between, isProven, within } from '../arithmetic';
 import { allOf } from '../calls';
@@ -94,9 +94,7 @@ function slice(call: MethodCall): Value {
   walk.spend(USUAL_LENGTH / 4);
   load(walk, receiver, LENGTH, receiver.node);
   const copy = sameSort(call, load(walk, receiver, rangeOf(call, start, end), receiver.node));
-  // A Buffer's `slice` shares its memory.
-  const name = builtInClass(walk.code, receiver.node);
-  return receiver.sort === 'typed' && (name ?? 'Buffer') === 'Buffer' ? union([copy, subarray(call)]) : copy;
+  return mayBeBuffer(walk.code, receiver.node) ? union([copy, subarray(call)]) : copy;
 }
 
 function fillRange(call: MethodCall): Value {

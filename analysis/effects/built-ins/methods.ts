@@ -1,14 +1,17 @@
 /** The methods of built-in values. Those of lists have a file of their own. */
 import ts from 'typescript';
+import { allValuesOfField } from '../../code/fields';
 import { originsOf, valuesOf } from '../../code/origins';
 import { builtInClass, isPrimitive } from '../../code/sorts';
 import { allOf, type Arguments } from '../calls';
 import { coerce, pairOf, USUAL_LENGTH } from '../members';
 import { load, loadAll, loadDeep, rearrange, store } from '../memory';
-import { ANY_KEY, type Key, type Operand, PRIMITIVE, union, type Value } from '../values';
+import { ANY_KEY, type Key, type Operand, type Place, PRIMITIVE, union, type Value } from '../values';
 import type { Walk } from '../walk';
 import { callBack, made, type MethodCall, selfContained, table } from './call';
 import { accessBytes, LIST_METHODS } from './lists';
+
+const BASES = new Map(Object.entries({ array: 'Array', map: 'Map', set: 'Set' }));
 
 const LAST_INDEX: Key = { kind: 'field', name: 'lastIndex' };
 
@@ -34,11 +37,10 @@ const KEYED_METHODS = table<MethodCall>([
 ]);
 
 /** The flags of all that a variable may hold. Undefined if they cannot be seen. */
-function flagsOf({ code }: Walk, { refs: [ref] }: Operand): string | undefined {
-  const values =
-    ref?.kind === 'place' && typeof ref.root !== 'string' && ref.steps.length === 0
-      ? valuesOf(code, ref.root)
-      : undefined;
+function flagsOf({ code, loop }: Walk, { root, steps }: Place): string | undefined {
+  const last = steps.at(-1);
+  const held = typeof root !== 'string' && !last ? valuesOf(code, root) : undefined;
+  const values = last?.kind === 'field' ? allValuesOfField(code, last.name, loop.getSourceFile()) : held;
   const flags = originsOf(code, values ?? []).map((origin) => {
     if (ts.isRegularExpressionLiteral(origin)) return origin.text.slice(origin.text.lastIndexOf('/'));
     const [source, given] = (ts.isNewExpression(origin) && origin.arguments) || [];
@@ -54,7 +56,7 @@ function usePattern(walk: Walk, pattern: Operand, stateful: RegExp, node: ts.Nod
   for (const ref of pattern.refs) {
     if (ref.kind !== 'place') continue;
     const one = { refs: [ref], node: pattern.node, sort: pattern.sort };
-    const flags = flagsOf(walk, one);
+    const flags = flagsOf(walk, ref);
     load(walk, one, LAST_INDEX, pattern.node);
     if (flags === undefined) walk.unseen(node);
     else if (stateful.test(flags)) store(walk, one, LAST_INDEX, PRIMITIVE, pattern.node);
@@ -68,7 +70,7 @@ const PATTERN_METHODS = table<MethodCall>([
 function search(call: MethodCall): Value {
   const { walk, args, node } = call;
   const [pattern, replacement] = args.values;
-  if (pattern) usePattern(walk, pattern, /y/, node);
+  if (pattern) usePattern(walk, pattern, /\.lastIndex\b/.test(node.getSourceFile().text) ? /[gy]/ : /y/, node);
   if (call.name.startsWith('replace') && replacement?.refs.length) callBack(call, 1, []);
   return call.name.startsWith('replace') ? PRIMITIVE : selfContained(call);
 }
@@ -117,6 +119,10 @@ export function callBuiltInMethod(
   const call: MethodCall = { walk, receiver, name, args, node };
   const { sort, refs } = receiver;
   if (isPrimitive(sort) || refs.length === 0) return PRIMITIVE_METHODS.get(name)?.(call);
+  const base = BASES.get(sort);
+  const isOverride = (each: ts.Node): boolean =>
+    ts.isClassElement(each) && ts.isClassLike(each.parent) && each.parent.heritageClauses !== undefined;
+  if (base && walk.code.hasSubclassOf(base) && walk.code.definitionsOf(name).some(isOverride)) return undefined;
   if (sort === 'array') return LIST_METHODS.get(name)?.(call);
   if (sort === 'typed') return LIST_METHODS.get(name)?.(call) ?? accessBytes(call);
   if (sort === 'map' || sort === 'set') return KEYED_METHODS.get(name)?.(call);

@@ -1,0 +1,68 @@
+/** What the project's own code puts in a field. */
+import ts from 'typescript';
+import type { Codebase } from './codebase';
+import { definitionsFor } from './dispatch';
+import { assignedValue, fixedValue, initialValues, originsOf } from './origins';
+import { bare, isMember, ownerOf } from './syntax';
+
+/** The values that the code shows going into `x.name`. Code that cannot be seen may put others there. */
+export function visibleValues(code: Codebase, { expression, name }: ts.PropertyAccessExpression): ts.Node[] {
+  return definitionsFor(code, expression, name.text).flatMap((definition) => initialValues(code, definition) ?? []);
+}
+
+/** All that a field of this name can hold, where the loop's file is an entry and makes no objects from data. */
+export function allValuesOfField(code: Codebase, name: string, entry: ts.SourceFile): ts.Node[] | undefined {
+  const definitions = code.definitionsOf(name);
+  if (
+    definitions.length === 0 ||
+    definitions.some(ts.isAccessor) ||
+    !code.exportsNothing(entry) ||
+    /JSON\.parse|\bany\b/.test(entry.text)
+  )
+    return undefined;
+  const values = definitions.map((definition) => initialValues(code, definition));
+  return values.every((each) => each !== undefined) ? values.flat() : undefined;
+}
+
+/** Whether no field of this name gets a new value once its object is built. */
+export function isSettledField(code: Codebase, name: string): boolean {
+  const isBuilding = (write: ts.Node): boolean =>
+    isMember(write) &&
+    write.expression.kind === ts.SyntaxKind.ThisKeyword &&
+    ts.isConstructorDeclaration(ownerOf(write));
+  return (
+    name !== 'length' &&
+    code
+      .definitionsOf(name)
+      .every((each) => (isMember(each) ? isBuilding(each) : !ts.isAccessor(each) && !ts.isCallExpression(each)))
+  );
+}
+
+/** The constructor's parameter that a field is set from, by its position. */
+function positionFor(code: Codebase, made: ts.ClassLikeDeclaration, name: string): number {
+  const constructor = made.members.filter(ts.isConstructorDeclaration).find(({ body }) => body);
+  const [only, another] = code
+    .definitionsOf(name)
+    .filter((each) => ts.findAncestor(each, ts.isClassLike) === made && !ts.isPropertyDeclaration(each));
+  const value =
+    only && isMember(only) && only.parent.parent.parent === constructor?.body ? assignedValue(only) : undefined;
+  const symbol = value && code.variableOf(value);
+  const parameter = symbol && code.writesTo(symbol).length === 0 ? symbol.valueDeclaration : only;
+  return another || !constructor
+    ? -1
+    : constructor.parameters.findIndex((each) => each === parameter && !each.initializer && !each.dotDotDotToken);
+}
+
+/** The expression that `variable.name` has had the value of ever since: `w` in `new Grid(w)` or `{ name: w }`. */
+export function builtWith(code: Codebase, variable: ts.Symbol, name: string): ts.Expression | undefined {
+  const made = isSettledField(code, name) ? fixedValue(code, variable) : undefined;
+  if (made && ts.isObjectLiteralExpression(made) && !made.properties.some(ts.isSpreadAssignment)) {
+    const property = made.properties.find((each) => each.name?.getText() === name);
+    return property && (initialValues(code, property)?.[0] as ts.Expression | undefined);
+  }
+  if (!made || !ts.isNewExpression(made) || made.arguments?.some(ts.isSpreadElement)) return undefined;
+  const [origin, another] = originsOf(code, [made.expression]);
+  const argument =
+    origin && !another && ts.isClassLike(origin) ? made.arguments?.[positionFor(code, origin, name)] : undefined;
+  return argument && bare(argument);
+}

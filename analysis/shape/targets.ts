@@ -1,0 +1,34 @@
+/** What a fold may update. */
+import ts from 'typescript';
+import type { Codebase } from '../code/codebase';
+import { isPrimitive, type Sort, sortOf } from '../code/sorts';
+import { bare, baseOf, contains, descendants, hasModifier, isMember } from '../code/syntax';
+import type { Header } from './header';
+import { isSteady } from './steps';
+
+/** Whether the expression names one and the same place in every iteration, with no setter behind it. */
+export function isFixedPlace(code: Codebase, target: ts.Expression, header: Header): boolean {
+  const base = baseOf(target);
+  if (!ts.isIdentifier(base) && base.kind !== ts.SyntaxKind.ThisKeyword) return false;
+  const declaration = code.variableOf(base)?.valueDeclaration;
+  if (ts.isIdentifier(base) && (!declaration || contains(header.loop, declaration))) return false;
+  for (let part = bare(target); isMember(part); part = bare(part.expression)) {
+    if (ts.isOptionalChain(part)) return false;
+    if (ts.isPropertyAccessExpression(part) && code.definitionsOf(part.name.text).some(ts.isAccessor)) return false;
+  }
+  const scope = header.kind === 'callback' ? header.callback : header.loop;
+  const isOwn = (node: ts.Node): boolean =>
+    ts.isIdentifier(node) && contains(header.loop, code.symbolOf(node)?.valueDeclaration ?? header.loop.parent);
+  const path = bare(target);
+  if (!isMember(path)) return true;
+  // `localFinally` is no constructor, and may not assign to it.
+  const field = ts.isPropertyAccessExpression(path) ? code.symbolOf(path.name)?.valueDeclaration : undefined;
+  if (field && hasModifier(field, ts.ModifierFlags.Readonly) && isPrimitive(sortOf(code, path))) return false;
+  const parts = ts.isElementAccessExpression(path) ? [path.expression, path.argumentExpression] : [path.expression];
+  return parts.every((part) => isSteady(code, part, scope) && !descendants(part).some(isOwn));
+}
+
+export function isScalar(code: Codebase, target: ts.Expression, sorts: readonly Sort[]): boolean {
+  const inTypedArray = ts.isElementAccessExpression(target) && sortOf(code, target.expression) !== 'array';
+  return !inTypedArray && sorts.includes(sortOf(code, target));
+}
