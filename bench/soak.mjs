@@ -17,6 +17,8 @@ const SAMPLES = 50;
 const SILENCE_MS = 120_000;
 /** How far the last fifth of the samples may lie above the second fifth. The first is warm-up. */
 const MOST_GROWTH_MB = { heap: 4, resident: 40 };
+/** The threads' heaps take tens of thousands of loops to reach their working size. */
+const FEWEST_FOR_RESIDENT = 100_000;
 
 const force = { executionMode: 'force' };
 const range = (length) => Array.from({ length }, (_, i) => i);
@@ -146,8 +148,11 @@ async function watch(loops, seed) {
   console.log(samples.at(-1).counts);
   for (const [key, most] of Object.entries(MOST_GROWTH_MB)) {
     const growth = medianOfFifth(samples, 5, key) - medianOfFifth(samples, 2, key);
-    console.log(`${key} grew by ${growth.toFixed(1)} MB; ${most} MB is allowed`);
-    if (growth > most) process.exitCode = 1;
+    const isJudged = key === 'heap' || loops >= FEWEST_FOR_RESIDENT;
+    console.log(
+      `${key} grew by ${growth.toFixed(1)} MB; ${isJudged ? `${most} MB is allowed` : 'too few loops to judge'}`,
+    );
+    if (isJudged && growth > most) process.exitCode = 1;
   }
 }
 
