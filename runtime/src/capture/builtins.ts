@@ -4,6 +4,7 @@ import { runInNewContext } from 'node:vm';
 import { types } from 'node:util';
 import * as runtime from '../index';
 import { mainGlobal } from '../process-wide';
+import { asOneOff } from './one-off';
 
 /**
  * A root, then the steps from it. The root is `globalThis`, `hidden`, `looplane` or a module such as `node:fs`.
@@ -119,6 +120,10 @@ let loadListSeen = 0;
 
 /** Brings the index up to date with the built-in modules that the program has loaded. */
 export function refreshBuiltins(): void {
+  if (paths.size === 0 || loadListSeen < loadList.length) asOneOff(extendIndex);
+}
+
+function extendIndex(): void {
   if (paths.size === 0) {
     indexGlobals(globalThis);
     if (mainGlobal !== (globalThis as object)) indexGlobals(mainGlobal);

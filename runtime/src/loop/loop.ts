@@ -129,7 +129,9 @@ class Loop {
     for (const lane of outcome.lanes) this.otherLanes.add(lane);
     this.otherIterations += outcome.iterations;
     this.pacer.record(runner.iterations - ranBefore, outcome.workMs);
-    site.noteRound(outcome.overheadMs, outcome.fallback);
+    // An eager round waits for the lanes to start, which says nothing about the cost of another.
+    if (outcome.fallback) site.noteRound(outcome.overheadMs, outcome.fallback);
+    else if (budgetMs < Infinity) site.noteRound(this.pacer.costOfRound(outcome.to - from, outcome.overheadMs));
     if (outcome.fallback && !outcome.fallback.mayPass) this.fallBack(outcome.fallback);
     return outcome.to;
   }

@@ -9,8 +9,9 @@ import type { Site } from './site';
 
 /** The least that a hand-over to warm lanes costs. */
 const LEAST_OVERHEAD_MS = 0.5;
-/** The gain must be this many times the cost. */
+/** The gain must be this many times the cost, or less once the cost has been measured. */
 const MARGIN = 2;
+const MEASURED_MARGIN = 1.2;
 /** The pool is started once a loop has run for this long and has `COLD_START_MS` left. */
 const COLD_PATIENCE_MS = 15;
 const COLD_START_MS = 120;
@@ -18,8 +19,10 @@ const COLD_START_MS = 120;
 const MISSED_GAINS_MS = 250;
 /** What the process's first round adds, by loading the parser and opening the inspector. */
 const FIRST_ROUND_MS = 50;
-/** A body that did not pay, or could not move, is tried again after this many times the cost of trying. */
+/** A body that did not pay, or could not move, is tried again after this many times what trying may lose. */
 const RETRY_AFTER = 30;
+/** A round that is slower than foreseen may just have had more to do, so only this much of that is held against it. */
+const MOST_SHORTFALL_MS = 10;
 const SPECIALIZE_AFTER_MS = 0.1;
 /** A loop this short shows the cost of reading the clock between its blocks. */
 const TINY_LOOP_MS = 0.02;
@@ -33,6 +36,7 @@ export class Pacer {
   private blocks = 0;
   private blockSize = 0;
   private iterationMs = 0;
+  private lanes = 1;
   private blockStartedAt = 0;
   /** The cost of an iteration on which the last budget rested. */
   forecastMs = 0;
@@ -109,18 +113,31 @@ export class Pacer {
     const isWorthLoading = remainingMs >= FIRST_ROUND_MS * MARGIN * 2 || missedMs >= MISSED_GAINS_MS;
     if (!isWorthLoading && !engine.hasShipped()) return 0;
 
-    const mayRetry = site.inOrderMs > Math.max(LEAST_OVERHEAD_MS, site.riskMs) * RETRY_AFTER;
+    this.lanes = Math.max(2, Math.min(this.maxLanes, engine.laneCount(), remaining));
+    const affordableMs = (remainingMs * (1 - 1 / this.lanes)) / (site.wasShared ? MEASURED_MARGIN : MARGIN);
+    const riskMs = site.wastedMs ?? site.overheadMs - affordableMs;
+    const mayRetry = site.inOrderMs > Math.max(LEAST_OVERHEAD_MS, riskMs) * RETRY_AFTER;
     if (site.fallback?.isLasting && !mayRetry) return 0;
     const overheadMs = Math.max(LEAST_OVERHEAD_MS, mayRetry ? 0 : site.overheadMs);
-    const lanes = Math.max(2, Math.min(this.maxLanes, engine.laneCount(), remaining));
-    const gainMs = remainingMs * (1 - 1 / lanes);
-    const budgetMs = Math.min(gainMs / MARGIN, site.mayEndEarly ? evidenceMs / 2 : evidenceMs);
+    const budgetMs = Math.min(affordableMs, site.mayEndEarly ? evidenceMs / 2 : evidenceMs);
     return budgetMs >= overheadMs ? budgetMs : 0;
+  }
+
+  /**
+   * What a round that has just ended cost beyond an even split of the work. On a busy machine that is more than the
+   * shipping: the lanes take turns on one core.
+   */
+  costOfRound(count: number, overheadMs: number): number {
+    const { aloneIterationMs } = this.site;
+    if (aloneIterationMs === undefined) return overheadMs;
+    const shortfallMs = now() - this.blockStartedAt - (count * aloneIterationMs) / this.lanes - overheadMs;
+    return overheadMs + Math.max(0, Math.min(shortfallMs, MOST_SHORTFALL_MS));
   }
 
   finish(iterations: number): void {
     if (this.done === 0) return;
     this.site.iterationMs = this.spentMs / this.done;
+    if (this.done === iterations) this.site.aloneIterationMs = this.site.iterationMs;
     this.site.iterations = iterations;
     if (this.spentMs > LEAST_OVERHEAD_MS * MARGIN * 2) missedMs += this.spentMs;
   }

@@ -23,12 +23,14 @@ export class Site {
   /** The cost of an iteration in the last call, and how many it ran. */
   iterationMs = 0;
   iterations = 0;
+  /** The same, in the last call that the caller ran alone. */
+  aloneIterationMs: number | undefined;
   /** What calling in lanes cost the last few times, beyond the work itself. */
   private readonly overheads = [0, 0, 0];
   /** Time run in order since lanes were last tried. */
   inOrderMs = 0;
   /** What the last try cost, if it ended in order. */
-  private wastedMs: number | undefined;
+  wastedMs: number | undefined;
   /** Why it did. Only words are kept: an error would hold on to its stack's closures. */
   fallback: { readonly reason: string; readonly isLasting: boolean } | undefined;
 
@@ -42,13 +44,13 @@ export class Site {
     return Math.max(Math.min(...this.overheads), this.overheads[2] - MOST_BAD_LUCK_MS);
   }
 
-  /** What may be lost by trying lanes again. */
-  get riskMs(): number {
-    return this.wastedMs ?? this.overheadMs;
+  /** Whether the last round went well, so that `overheadMs` is a measurement. */
+  get wasShared(): boolean {
+    return this.fallback === undefined && this.overheadMs > 0;
   }
 
   /** A round that fell back is believed at once. */
-  noteRound(overheadMs: number, fallback: Fallback | undefined): void {
+  noteRound(overheadMs: number, fallback?: Fallback): void {
     this.overheads.shift();
     this.overheads.push(overheadMs);
     if (fallback) this.overheads.fill(fallback.forecastMs ?? overheadMs);
