@@ -86,7 +86,7 @@ const CLAIMS = {
       const rig = new Rig(subject, { root });
       const loadSince = watchOtherLoad();
       const [traced, untraced] = [[], []];
-      for (let turn = 0; turn < 24; turn++) {
+      for (let turn = 0; turn < 80; turn++) {
         const isTraced = turn % 4 === 0 || turn % 4 === 3;
         const { totalMs } = await rig.run('parallel', isTraced ? { tracedCall: 1 } : {});
         (isTraced ? traced : untraced).push(totalMs);
