@@ -7,19 +7,9 @@ import { nesting } from '../loop/engine';
 import { divertOutput } from './output';
 import { type Envelope, type Job, LANE, type LaneStart, type News, ring, SLOT } from './protocol';
 import { workShift } from './shift';
-import { spinWhile } from './spin';
 
 /** A lane that has had no job for this long lets Node run its own pending callbacks before it sleeps. */
 const LINGER_MS = 20;
-
-/** A lane that is woken and finds no job watches for one for this long: the caller is packing it. */
-const SPIN_MS = 2;
-
-async function sleep(slots: Int32Array, seen: number): Promise<void> {
-  if (Atomics.wait(slots, SLOT.mail, seen, LINGER_MS) !== 'timed-out') return;
-  await setImmediate();
-  Atomics.wait(slots, SLOT.mail, seen);
-}
 
 export async function serve({ port, slot, pool, askedAtMs }: LaneStart): Promise<never> {
   const slots = new Int32Array(slot);
@@ -43,14 +33,13 @@ export async function serve({ port, slot, pool, askedAtMs }: LaneStart): Promise
   slots[SLOT.startupMicros] = (sharedNow() - askedAtMs) * 1000;
   Atomics.store(slots, SLOT.state, LANE.up);
   ring(bell);
-  for (let jobs = 0, wasWoken = false; ;) {
+  for (let jobs = 1; ; jobs++) {
     const seen = Atomics.load(slots, SLOT.mail);
     if (takeJob()) {
-      wasWoken = false;
-      if (++jobs % 256 === 0) await setImmediate();
-    } else if (!wasWoken || !spinWhile(slots, SLOT.mail, seen, SPIN_MS)) {
-      await sleep(slots, seen);
-      wasWoken = true;
+      if (jobs % 256 === 0) await setImmediate();
+    } else if (Atomics.wait(slots, SLOT.mail, seen, LINGER_MS) === 'timed-out') {
+      await setImmediate();
+      Atomics.wait(slots, SLOT.mail, seen);
     }
   }
 }

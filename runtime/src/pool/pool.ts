@@ -2,16 +2,16 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import { sharedNow } from '../clock';
+import { now, sharedNow } from '../clock';
 import { messageOf } from '../errors';
 import { MISSING_FILES_CURE } from '../loop/engine';
 import type { Startup } from '../loop/trace';
 import { CAUSE_OFFSET, type Envelope, type Job, LANE, type LaneStart, POOL, SLOT, SLOT_BYTES } from './protocol';
-import { spinWhile } from './spin';
 
 /** A thread that cannot even load tells nobody, so a start is given up after this long. */
 const START_TIMEOUT_MS = 30_000;
-const SPIN_MS = 0.4;
+/** A sleeping thread takes about 0.1 ms to wake, and a lane's report is mostly due sooner than this. */
+const SPIN_MS = 0.25;
 
 export const cannotStart = (cause: string): string => `The lanes cannot start: ${cause.replace(/\.$/, '')}.`;
 
@@ -52,10 +52,6 @@ export class Lane {
 
   post(job: Job): void {
     this.port.postMessage({ job, lane: this.number });
-    this.wake();
-  }
-
-  wake(): void {
     Atomics.add(this.slots, SLOT.mail, 1);
     Atomics.notify(this.slots, SLOT.mail);
   }
@@ -82,11 +78,6 @@ export class Pool {
   /** @param hasSpareCores Whether each lane has a core, so that a thread that spins holds no other up. */
   constructor(private readonly hasSpareCores: boolean) {}
 
-  /** Has the lanes wake up while the caller is still packing their job. */
-  rouse(lanes: readonly Lane[]): void {
-    if (this.hasSpareCores) for (const lane of lanes) lane.wake();
-  }
-
   nextJobId(): number {
     return ++this.jobs;
   }
@@ -97,7 +88,8 @@ export class Pool {
 
   /** Sleeps until the bell has moved on from `heard`, or for long enough to look at the time. */
   wait(heard: number): void {
-    if (this.hasSpareCores && spinWhile(this.shared, POOL.bell, heard, SPIN_MS)) return;
+    const spinUntil = this.hasSpareCores ? now() + SPIN_MS : 0;
+    while (this.bell === heard && now() < spinUntil);
     Atomics.wait(this.shared, POOL.bell, heard, 250);
   }
 

@@ -16,7 +16,7 @@ export const POOL = {
 export const SLOT = {
   /** One of `LANE`. The lane writes `up`, the supervisor `dead`. */
   state: 0,
-  /** Goes up, by the caller, with each job posted and when one is about to be. The lane waits on it. */
+  /** Goes up, by the caller, with each job posted. The lane waits on it. */
   mail: 1,
   /** The length of the text in bytes. */
   causeLength: 2,

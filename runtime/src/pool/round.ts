@@ -72,7 +72,6 @@ class Round {
     }
 
     const lanes = this.pool.take(this.otherLanes);
-    this.pool.rouse(lanes);
     const captured = lanes.length === 0 ? this.poolFailure() : pack(request, this.otherLanes);
     if ('reason' in captured) return inOrder(request.from, captured, elapsedMs());
     const crew = this.gather(lanes, captured);
