@@ -154,6 +154,7 @@ export function judge(code: Codebase, header: Header): Judgement {
     ...judgeExits(best),
     ...log.findings,
     ...obstacles,
+    ...outline.folds.flatMap(({ untyped }): Finding[] => (untyped ? [{ code: 'unknown-type', node: untyped }] : [])),
     ...fractionsIn(code, outline, log),
     ...judgeThrows(code, header.loop, log, aliases, lingering),
     ...notesOn(best),

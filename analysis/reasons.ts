@@ -59,6 +59,9 @@ export const REASONS = {
   'unknown-bound': review(
     (name) => `${name} may not be a finite whole number, and a parallel loop counts in those. Check that it is.`,
   ),
+  'unknown-type': review(
+    (name, line) => `${name} on ${line} has no type, and adding text is not adding numbers. Check that it is a number.`,
+  ),
   'may-grow': review(
     (name, line, other) =>
       `Writing ${name} on ${line} may lengthen the array, whose length is read on ${other}. Check that it does not.`,

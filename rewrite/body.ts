@@ -3,7 +3,7 @@ import ts from 'typescript';
 import { siblingsOf, statementsOf } from '../analysis/code/syntax';
 import type { Jump } from '../analysis/shape/exits';
 import type { Draft } from './draft';
-import { type Edit, replace } from './edits';
+import { type Edit, insert, replace } from './edits';
 import type { Style } from './style';
 
 /** Whether nothing of `body` runs after the statement. */
@@ -33,6 +33,11 @@ export function rewriteSkips(draft: Draft, skips: readonly Jump[], local: string
   for (const skip of skips) {
     const value = ts.isReturnStatement(skip) ? skip.expression : undefined;
     if (ts.isReturnStatement(skip) && !local) continue;
+    const comments = value ? [] : commentsIn(skip, skip.getStart(), skip.end, []);
+    if (comments.length > 0)
+      draft.edits.push(
+        insert(skip.getStart(), comments.map((each) => each + (each.startsWith('//') ? '\n' : ' ')).join('')),
+      );
     const statements = value ? [style.end(`void (${draft.text(value, draft.edits)})`), leave] : [leave];
     draft.edits.push(
       value

@@ -81,7 +81,7 @@ export function countedHeading(draft: Draft, header: CountedHeader, plan: Plan):
 
   const common = { method: 'for', position: undefined, source: undefined, count: total } as const;
   const indexLingers = plan.lingering.includes(symbol);
-  if (!indexLingers) draft.release(symbol);
+  if (!indexLingers && header.from !== index) draft.release(symbol);
   const reached = isForward
     ? arithmetic.max(from, orNone(limit))
     : named(`Math.min(${arithmetic.write(from)}, ${arithmetic.write(shifted(limit, -1))})`);

@@ -7,6 +7,7 @@ import {
   hasModifier,
   isFunctionWithBody,
   isInlineFunction,
+  isMember,
   isOverwritten,
   isPlainAssignment,
   returnedExpressions,
@@ -54,6 +55,49 @@ export function assignedValue(target: ts.Node): ts.Expression | undefined {
   return isPlainAssignment(parent) && !isOverwritten(parent) ? parent.right : undefined;
 }
 
+/** The holders that `fieldsOf` is in the middle of, as one may be defined in terms of itself. */
+const followed = new WeakSet<ts.Node>();
+
+/** The fields of that name, or all of them, in the literals that the holder may be. Undefined if it may be anything else. */
+function fieldsOf(
+  code: Codebase,
+  holders: readonly ts.Node[] | undefined,
+  name: string | undefined,
+): ts.Node[] | undefined {
+  if (!holders || holders.some((holder) => followed.has(holder))) return undefined;
+  for (const holder of holders) followed.add(holder);
+  const literals = originsOf(code, holders);
+  for (const holder of holders) followed.delete(holder);
+  if (!literals.every(ts.isObjectLiteralExpression)) return undefined;
+  const properties = literals.flatMap((literal) => [...literal.properties]);
+  const isPlain = properties.every(
+    (each) => each.name && !ts.isComputedPropertyName(each.name) && !ts.isAccessor(each),
+  );
+  const wanted = isPlain
+    ? properties.filter((each) => name === undefined || each.name?.getText().replace(/['"]/g, '') === name)
+    : [];
+  const names = name === undefined ? wanted.map((each) => each.name?.getText() ?? '') : [name];
+  const isAssigned = names.some((each) =>
+    code.definitionsOf(each).some((definition) => !ts.isObjectLiteralElementLike(definition)),
+  );
+  const mayBeFilled = /Object\.assign|\]\s*(\?\?|\|\|)?=\s*(\(|function|\w+\s*=>)/.test(
+    holders[0]?.getSourceFile().text ?? '',
+  );
+  return isPlain && !isAssigned && !mayBeFilled ? wanted.flatMap((each) => initialValues(code, each) ?? []) : undefined;
+}
+
+/** For a function only: `distance` in `const { distance = euclidean } = options`. */
+function destructuredValues(code: Codebase, element: ts.BindingElement): ts.Node[] | undefined {
+  const isFunction = code.typeOf(element).getNonNullableType().getCallSignatures().length > 0;
+  if (!isFunction || element.dotDotDotToken || !ts.isObjectBindingPattern(element.parent)) return undefined;
+  const fields = fieldsOf(
+    code,
+    initialValues(code, element.parent.parent),
+    (element.propertyName ?? element.name).getText(),
+  );
+  return fields && (element.initializer ? [...fields, element.initializer] : fields);
+}
+
 /** What a declaration starts its variable or field with. Undefined where that cannot be seen. */
 export function initialValues(code: Codebase, declaration: ts.Node): ts.Node[] | undefined {
   if (declaration.getSourceFile().isDeclarationFile || hasModifier(declaration, ts.ModifierFlags.Ambient))
@@ -70,6 +114,7 @@ export function initialValues(code: Codebase, declaration: ts.Node): ts.Node[] |
     const value = assignedValue(declaration);
     return value && [value];
   }
+  if (ts.isBindingElement(declaration)) return destructuredValues(code, declaration);
   if (!ts.isVariableDeclaration(declaration) || ts.isCatchClause(declaration.parent)) return undefined;
   const statement = declaration.parent.parent;
   if (ts.isForOfStatement(statement) || ts.isForInStatement(statement)) return undefined;
@@ -98,7 +143,11 @@ function oneStepBack(code: Codebase, node: ts.Node, seen: Set<ts.Node>): ts.Node
   if (ts.isBinaryExpression(node) && CHOICES.includes(node.operatorToken.kind)) return [node.left, node.right];
   if (ts.isCallExpression(node)) return resultsOf(code, node, seen);
   const symbol = ts.isIdentifier(node) ? code.symbolOf(node) : moduleMember(code, node);
-  return symbol && valuesOf(code, symbol);
+  if (symbol) return valuesOf(code, symbol);
+  const isListedFunction = isMember(node) && code.typeOf(node).getNonNullableType().getCallSignatures().length > 0;
+  return isListedFunction
+    ? fieldsOf(code, [node.expression], ts.isPropertyAccessExpression(node) ? node.name.text : undefined)
+    : undefined;
 }
 
 /** The variable, function or class that `namespace.name` stands for. */

@@ -5,7 +5,8 @@ import { initialValues, originsOf, valuesOf } from '../code/origins';
 import { bare, contains, hasModifier, ownerOf } from '../code/syntax';
 import { type Log, reachable } from '../effects/effects';
 import type { Place, Root } from '../effects/values';
-import { isAllocation, Ownership } from './ownership';
+import { isAllocation } from './allocations';
+import { Ownership } from './ownership';
 
 /** Deeper than any path, for one that may go on. */
 const BOTTOMLESS = 8;

@@ -1,6 +1,7 @@
 /** Sets each write against every access, and finds the dependences and the guards that the rewrite needs. */
-import type ts from 'typescript';
+import ts from 'typescript';
 import { type Codebase, remembered } from '../code/codebase';
+import { contains } from '../code/syntax';
 import type { Access, Effects } from '../effects/effects';
 import { stepKey } from '../effects/values';
 import type { Finding, ReasonCode } from '../reasons';
@@ -55,6 +56,11 @@ function codeFor({ overlap, other }: Conflict): ReasonCode {
   return overlap === 'growth' ? 'may-grow' : overlap === 'possible' ? 'unknown-subscript' : 'unknown-alias';
 }
 
+function isUnderIf(node: ts.Node, site: ts.Node): boolean {
+  const test = ts.findAncestor(node, ts.isIfStatement);
+  return test !== undefined && !contains(test, site);
+}
+
 /** `site` is a node in the loop at which the names of the guards must be in scope. */
 export function judgeMemory(
   code: Codebase,
@@ -68,8 +74,10 @@ export function judgeMemory(
     const { write, other, overlap } = conflict;
     if (overlap === 'if-aliased' && aliases.areDistinct(write.place, other.place)) continue;
     // A guard that fails runs the loop in order, but a fold's writes would still be put off, and a bound not read again.
-    // A length is let through: a loop that kept lengthening its own array would not have ended.
-    const isReadOnce = other.isInHeader && !(stepKey(other.key) === '.length' && write.key.kind === 'index');
+    // A length is let through: a loop that always lengthened its own array would not have ended.
+    const isReadOnce =
+      other.isInHeader &&
+      !(stepKey(other.key) === '.length' && write.key.kind === 'index' && !isUnderIf(write.node, site));
     const isGuardable = overlap === 'if-aliased' && !write.fold && !other.fold && !isReadOnce;
     const names = isGuardable ? [write, other].map(({ place }) => nameOf(code, place, site)) : [undefined];
     if (names.every((name) => name !== undefined)) guards.push(...names);

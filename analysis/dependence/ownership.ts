@@ -7,13 +7,12 @@
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
 import { isWhole } from '../code/numbers';
-import { assignedValue, globalName, originsOf, valuesOf } from '../code/origins';
-import { isPrimitive, mayBeBuffer, sortOf, sortOfType, TYPED_ARRAY } from '../code/sorts';
+import { assignedValue, globalName, initialValues, originsOf, valuesOf } from '../code/origins';
+import { isPrimitive, mayBeBuffer, sortOf, sortOfType } from '../code/sorts';
 import {
   bare,
   callOf,
   contains,
-  descendants,
   isFunctionWithBody,
   isInlineFunction,
   isLoopStatement,
@@ -27,8 +26,8 @@ import {
   returnedExpressions,
   wrapped,
 } from '../code/syntax';
+import { isAllocation } from './allocations';
 
-const COPIES = /^(slice|filter|concat|toSorted|toReversed|map|flatMap|split)$/;
 const KEEPS_NOTHING = /^(join|indexOf|lastIndexOf|includes|has|toString|(get|set|read|write)[A-Z].*)$/;
 const GIVES_ELEMENTS = /^(slice|concat|at|pop|shift|splice|keys|values|entries|get|delete|clear|toSorted|toReversed)$/;
 const GIVES_ITSELF = /^(sort|reverse|copyWithin|subarray|add|set)$/;
@@ -40,43 +39,6 @@ const LONGEST_SEARCH = 2000;
 function holdsPrimitives(code: Codebase, node: ts.Node): boolean {
   const element = code.typeOf(node).getNumberIndexType();
   return sortOf(code, node) === 'typed' || (element !== undefined && isPrimitive(sortOfType(code, element)));
-}
-
-/** Whether the expression makes new memory each time, whatever that holds. */
-export function isAllocation(code: Codebase, node: ts.Node): boolean {
-  if (ts.isArrayLiteralExpression(node) || ts.isObjectLiteralExpression(node)) return true;
-  if (!ts.isCallOrNewExpression(node)) return false;
-  const name = globalName(code, node.expression) ?? '';
-  const [first] = node.arguments ?? [];
-  if (TYPED_ARRAY.test(name))
-    return (
-      !first ||
-      ['number', 'array', 'typed'].includes(sortOf(code, first)) ||
-      isWhole(code, first) ||
-      (ts.isBinaryExpression(bare(first)) &&
-        /^[-+*]$/.test((bare(first) as ts.BinaryExpression).operatorToken.getText()))
-    );
-  if (/^(Array|Map|Set|Array\.(from|of)|Buffer\.alloc|Object\.(keys|values|entries)|\w+Array\.(from|of))$/.test(name))
-    return true;
-  if (ts.isNewExpression(node)) return originsOf(code, [node.expression]).every(keepsToItself);
-  const call = methodCall(node);
-  if (!call || !['array', 'typed', 'string'].includes(sortOf(code, call.receiver))) return false;
-  if (/^(fill|sort|reverse)$/.test(call.name)) return isAllocation(code, bare(call.receiver));
-  return (
-    COPIES.test(call.name) &&
-    !(call.name === 'slice' && sortOf(code, call.receiver) === 'typed' && mayBeBuffer(code, call.receiver))
-  );
-}
-
-/** Whether a class builds an instance without handing it to anything. */
-function keepsToItself(made: ts.Node): boolean {
-  if (!ts.isClassLike(made) || made.heritageClauses?.some(({ token }) => token === ts.SyntaxKind.ExtendsKeyword))
-    return false;
-  const building = made.members.filter((each) => ts.isConstructorDeclaration(each) || ts.isPropertyDeclaration(each));
-  const leaks = (node: ts.Node): boolean =>
-    (ts.isReturnStatement(node) && node.expression !== undefined) ||
-    (node.kind === ts.SyntaxKind.ThisKeyword && (!isMember(node.parent) || callOf(node.parent) !== undefined));
-  return !building.some((each) => descendants(each).some(leaks));
 }
 
 export class Ownership {
@@ -168,10 +130,20 @@ export class Ownership {
       return (
         call.name === 'fill' && isPrimitive(sortOf(code, call.args[0] ?? node)) && this.isFresh(call.receiver, depth)
       );
-    const isPlain = (property: ts.Symbol): boolean =>
-      (property.flags & ts.SymbolFlags.Method) !== 0 ||
-      isPrimitive(sortOfType(code, code.checker.getTypeOfSymbol(property)));
-    return code.typeOf(node).getProperties().every(isPlain);
+    const isOwn = (property: ts.Symbol): boolean => {
+      if (
+        property.flags & ts.SymbolFlags.Method ||
+        isPrimitive(sortOfType(code, code.checker.getTypeOfSymbol(property)))
+      )
+        return true;
+      const made = ts.findAncestor(property.valueDeclaration, ts.isClassLike);
+      const definitions = code.definitionsOf(property.name).filter((each) => made && contains(made, each));
+      const values = definitions.map((each) =>
+        ts.isAccessor(each) || ts.isParameter(each) ? undefined : initialValues(code, each),
+      );
+      return definitions.length > 0 && values.every((each) => each !== undefined && this.areFresh(each, depth - 1));
+    };
+    return code.typeOf(node).getProperties().every(isOwn);
   }
 
   /** A variable that builds an object, and gives it away once. */

@@ -234,6 +234,8 @@ function callMember(walk: Walk, callee: Member, node: ts.CallExpression): Value 
   const receiver = operandOf(walk, callee.expression);
   const key = keyOfMember(walk, callee);
   const args = evaluateArguments(walk, node.arguments);
+  const listed = key.kind === 'field' ? undefined : callablesAt(walk, originsOf(walk.code, [callee]));
+  if (listed) return (load(walk, receiver, key, callee), callAll(walk, listed, receiver, args, node));
   if (key.kind !== 'field') return callValue(walk, getMember(walk, receiver, key, callee), args, node, receiver);
   if (receiver.refs.length === 0) {
     checkPresence(walk, receiver, callee);

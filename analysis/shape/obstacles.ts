@@ -26,6 +26,9 @@ function inCounting(code: Codebase, header: CountedHeader, followers: readonly F
     followers.some(({ symbol }) => symbol === code.symbolOf(variable));
   const stray = otherSteps.find((each) => !isFollower(each));
   if (stray) return [{ code: 'no-rewrite', node: stray.variable, name: 'a second variable that moves unevenly' }];
+  const math = code.checker.resolveName('Math', loop, ts.SymbolFlags.Value, false)?.valueDeclaration;
+  if (math && !code.isBuiltIn(math))
+    return [{ code: 'no-rewrite', node: math, name: 'a loop in the scope of another `Math`' }];
   const startsFromIndex = header.starts.find(({ value }) =>
     code.referencesTo(header.symbol).some((use) => contains(value, use)),
   );

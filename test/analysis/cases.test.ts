@@ -6,6 +6,8 @@
  *   aliased     rewritten with a guard that this input trips
  *   same        if it is rewritten, it prints the same
  *   any other   the verdict is not `parallel`, and this is among its reason codes
+ *
+ * A comment that holds `KEEP` and a digit must survive the rewrite.
  */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -38,6 +40,10 @@ describe.each(readdirSync(FOLDER))('%s', (file) => {
     expect(after?.output, rewritten).toBe(before?.output);
     if (restored) expect(back?.output, restored).toBe(before?.output);
     expect(hazards, rewritten).toEqual([]);
+    const comments = (
+      Object.values(cases.find((each) => each.name === name)?.files ?? {})[0].match(/KEEP\d/g) ?? []
+    ).filter((mark) => rewritten && !rewritten.includes(mark));
+    expect(comments, rewritten).toEqual([]);
     if (label === 'same') return;
     if (!['parallel', 'guarded', 'aliased'].includes(label)) {
       expect(verdict, rewritten).not.toBe('parallel');

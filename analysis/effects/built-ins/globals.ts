@@ -193,6 +193,7 @@ const GLOBALS = table<Call>([
   ['JSON.parse', digest(500, { throws: true })],
   ['TextEncoder TextDecoder', digest(50, { builtIn: 'TextCoder' })],
   ['crypto.createHash crypto.createHmac crypto.createCipheriv', digest(500, { builtIn: 'Hash' })],
+  ['URL', digest(300, { throws: true, builtIn: 'URL' })],
   ['crypto.hash', digest(1000)],
   ['crypto.pbkdf2Sync crypto.scryptSync crypto.hkdfSync', digest(1e6)],
   ['zlib.gzipSync zlib.deflateSync zlib.deflateRawSync zlib.brotliCompressSync', digest(1e5)],

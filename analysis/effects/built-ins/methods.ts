@@ -94,7 +94,7 @@ const PRIMITIVE_METHODS = table<MethodCall>([
 
 /** A `Hash`, `Date` or the like that the iteration has made. */
 function callOnOwnObject(call: MethodCall, builtIn: string): Value | undefined {
-  if (builtIn === 'Generator' || call.name.endsWith('Into')) return undefined;
+  if (builtIn === 'Generator' || /Into$|^copy$/.test(call.name)) return undefined;
   for (const argument of call.args.values) loadDeep(call.walk, argument);
   call.walk.spend(builtIn === 'Date' ? 10 : 500);
   return call.receiver;
