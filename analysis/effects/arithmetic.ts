@@ -46,7 +46,9 @@ export function between(walk: Walk, node: ts.Node, tag: string, start: Known, en
 
 /** The same as an offset from `start`, which shows the stride in it. */
 export function within(walk: Walk, node: ts.Node, tag: string, start: Polynomial, end: Known): Polynomial {
-  return plus(start, between(walk, node, tag, constant(0), end && minus(end, start)));
+  const offset = between(walk, node, tag, constant(0), end && minus(end, start));
+  if (end) walk.bounded.add(atomsOf(offset)[0]);
+  return plus(start, offset);
 }
 
 /** `Math.floor(dividend / divisor)` */

@@ -101,10 +101,11 @@ function fillRange(call: MethodCall): Value {
   const { walk, receiver, args } = call;
   walk.spend(USUAL_LENGTH / 4);
   load(walk, receiver, LENGTH, receiver.node);
+  const end = offsetAt(call, 2, receiver.sort === 'typed' ? lengthOf(walk, receiver) : undefined);
   store(
     walk,
     receiver,
-    rangeOf(call, offsetAt(call, 1, constant(0)), offsetAt(call, 2)),
+    rangeOf(call, offsetAt(call, 1, constant(0)), end),
     args.values[0] ?? allOf(args),
     receiver.node,
   );

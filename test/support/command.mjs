@@ -1,0 +1,24 @@
+import { spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { makeProject, ROOT, settingsFiles } from './project.mjs';
+
+export const HEAVY = `function heavy(n: number): number {
+  let sum = 0;
+  while (n > 1) sum += Math.sqrt((n /= 1.01));
+  return sum;
+}
+const out: number[] = [];
+for (let i = 0; i < 5000; i++) out[i] = heavy(i);
+console.log(out.length);
+`;
+
+/** A project that goes when the test ends, and the built command to run in it. */
+export function projectWith(files, settings = settingsFiles()) {
+  const folder = makeProject({ ...settings, ...files });
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const looplane = (...args) =>
+    spawnSync(process.execPath, [join(ROOT, 'dist', 'cli.js'), ...args], { cwd: folder, encoding: 'utf8' });
+  return { folder, looplane };
+}
