@@ -14,7 +14,7 @@ import { type ParallelCall, readParallelCall } from './shape/parallel-call';
 import { plus } from './subscripts/polynomial';
 
 function walkBody(code: Codebase, call: ParallelCall, withMerging = false): Effects | undefined {
-  const { node, method, range, source, body, localInit, localFinally } = call;
+  const { node, method, range, source, partition, body, localInit, localFinally } = call;
   const walk = new Walk(code, node, []);
   return settle(walk, () => {
     const state: Value = { refs: [Object.assign(walk.fresh(node, 'object', 'state'), { builtIn: 'State' })] };
@@ -22,11 +22,18 @@ function walkBody(code: Codebase, call: ParallelCall, withMerging = false): Effe
     const index: Value = { refs: [], number: range ? plus(startingNumber(walk, range.from), COUNT) : COUNT };
     const sort = source ? sortOf(code, source) : 'unknown';
     const item = source && sort !== 'map' ? itemOf(walk, source, sort).item : PRIMITIVE;
+    const size = walk.steadyAtom(node);
+    const start = partition && plus(startingNumber(walk, partition[0]), COUNT);
+    if (start) walk.flow.assume([{ is: 'non-negative', value: plus(size, -1) }]);
     const args =
-      method === 'for' ? [index, state, ...local] : method === 'map' ? [item, index] : [item, state, ...local, index];
+      method === 'for'
+        ? [index, state, ...local]
+        : method === 'map'
+          ? [item, index]
+          : [start ? { refs: [], parts: [start, plus(start, size)] } : item, state, ...local, index];
     const { refs } = callWith(walk, body, args);
     if (withMerging && localFinally) callWith(walk, localFinally, [{ refs }]);
-    return undefined;
+    return start && size;
   });
 }
 

@@ -29,6 +29,8 @@ export interface Plan extends Outline {
   readonly keepsFirstError: boolean;
   /** Whether it may give an object new keys, whose order can be seen. */
   readonly addsKeys: boolean;
+  /** Whether a call for each iteration would cost about as much as the body. */
+  readonly isTiny: boolean;
   readonly innerLoops: ReadonlySet<ts.Node>;
   /** Expressions for what the loop writes. */
   readonly outputs: readonly string[];
@@ -167,7 +169,9 @@ export function judge(code: Codebase, header: Header): Judgement {
   const isBlocked = findings.some(
     (finding) => REASONS[finding.code].weight === 'sequential' || finding.code === 'no-rewrite',
   );
+  const { isTiny, ...worth } = worthOf(code, header, effects);
   const plan = {
+    isTiny,
     ...outline,
     skips,
     temporaries,
@@ -178,5 +182,5 @@ export function judge(code: Codebase, header: Header): Judgement {
     addsKeys: log.accesses.some(({ isWrite, sort, key }) => isWrite && sort === 'object' && key.kind === 'index'),
     outputs: outputsOf(code, best),
   };
-  return { findings, plan: isBlocked ? undefined : plan, ...worthOf(code, header, effects) };
+  return { findings, plan: isBlocked ? undefined : plan, ...worth };
 }

@@ -13,6 +13,7 @@ import { atomsOf, ITERATION } from './subscripts/polynomial';
 /** In simple operations, like the work. */
 const LEAST_PER_ITERATION = 100;
 const LEAST_IN_ALL = 100_000;
+const TINY = 10;
 const SHIPPING = { typed: 4, array: 10, object: 60 };
 
 /** An inner loop of unknown length may run far longer than it is taken to. */
@@ -52,7 +53,11 @@ function shippingOf({ place, key, sort, times }: Access, { trips }: Effects): nu
   );
 }
 
-export function worthOf(code: Codebase, header: Header, effects: Effects): { hasEnoughWork: boolean; work: number } {
+export function worthOf(
+  code: Codebase,
+  header: Header,
+  effects: Effects,
+): { hasEnoughWork: boolean; isTiny: boolean; work: number } {
   const { work, accesses, escaped } = effects.log;
   // Neighbouring elements of one array are shipped once.
   const byPlace = new Map<string, number>();
@@ -66,6 +71,7 @@ export function worthOf(code: Codebase, header: Header, effects: Effects): { has
   const isDense = work >= LEAST_PER_ITERATION && work > 2 * shipping;
   return {
     hasEnoughWork: isDense && iterations >= 2 && work * margin * iterations >= LEAST_IN_ALL,
+    isTiny: work <= TINY && iterations >= USUAL_ITERATIONS,
     work: work * iterations,
   };
 }

@@ -20,7 +20,7 @@ function exercise(name, version) {
     platform: 'node',
     logLevel: 'error',
   });
-  const env = { ...process.env, LOOPLANE_MODE: 'eager', LOOPLANE_LANES: '3' };
+  const env = { ...process.env, LOOPLANE_LANES: '3' };
   return JSON.parse(
     node([join(ROOT, 'bench', 'workloads.mjs'), name, outfile], { env })
       .trim()
@@ -61,7 +61,7 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
 
   const pairs = Object.entries(before.results).map(([label, result]) => [label, result, after.results[label]]);
   const answered = pairs.filter(([, one]) => one.threw === undefined);
-  // A TypeError's message quotes the code, which the rewrite has changed.
+  // Where both throw, the messages are not compared: a TypeError's quotes the code, which the rewrite has changed.
   const different = pairs.filter(([, one, other]) => one.rounded !== other.rounded);
   faults.push(
     ...newErrors,

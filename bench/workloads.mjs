@@ -93,11 +93,17 @@ const WORKLOADS = {
 };
 
 const [name, bundle] = process.argv.slice(2);
-const sites = { reached: new Set(), spread: new Set() };
-Error.stackTraceLimit = 30;
+const sites = { reached: new Map(), spread: new Set() };
+
+/** A loop over one pixel's channels is entered a million times, and a trip to the lanes for each would take hours. */
+const EAGER_CALLS = 40;
+
+Error.stackTraceLimit = 12;
 subscribe('looplane:loop', ({ lanes }) => {
   const site = new Error().stack.split('\n').find((line) => line.includes(bundle));
-  sites.reached.add(site);
+  const calls = (sites.reached.get(site) ?? 0) + 1;
+  sites.reached.set(site, calls);
+  process.env.LOOPLANE_MODE = calls < EAGER_CALLS ? 'eager' : 'sequential';
   if (lanes > 1) sites.spread.add(site);
 });
 
@@ -105,6 +111,7 @@ const digest = (text) => createHash('sha1').update(text).digest('hex');
 const results = {};
 for (const [label, work] of WORKLOADS[name](await import(pathToFileURL(bundle).href))) {
   seed = 1;
+  process.env.LOOPLANE_MODE = 'eager';
   Math.random = random;
   try {
     const shown = inspect(work(), { depth: 6, maxArrayLength: Infinity, maxStringLength: Infinity });

@@ -86,7 +86,7 @@ function actionsOnLoop(context: Context, loop: Loop, wantsFixes: boolean): CodeA
   const isFix = verdict === 'parallel' && wantsFixes;
   return [
     {
-      title: titleOf(plan) + caveat,
+      title: titleOf(context.verdicts, plan) + caveat,
       kind: isFix ? CodeActionKind.QuickFix : CodeActionKind.RefactorRewrite,
       diagnostics,
       isPreferred: isFix && loop.worthwhile,

@@ -3,8 +3,9 @@ import ts from 'typescript';
 import { type Codebase, isNameUsed } from '../analysis/code/codebase';
 import { constantOf } from '../analysis/code/numbers';
 import { bare, contains, descendants, isValueReference, ownerOf } from '../analysis/code/syntax';
+import type { FileVerdicts } from '../analysis/verdicts';
 import { type Edit, spanOf } from './edits';
-import type { Style } from './style';
+import { Style } from './style';
 
 /** What the rewrites of one file share. */
 export interface FileDraft {
@@ -16,6 +17,10 @@ export interface FileDraft {
   readonly elsewhere: Edit[];
   /** Outer variables that a rewritten loop no longer uses. */
   readonly released: [ts.Symbol, loop: ts.Node][];
+}
+
+export function draftOf({ code, file }: FileVerdicts): FileDraft {
+  return { code, style: code.remember(Style, file, () => new Style(file)), declared: [], elsewhere: [], released: [] };
 }
 
 export function capitalised(name: string): string {

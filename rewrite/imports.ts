@@ -2,10 +2,11 @@
 import ts from 'typescript';
 import { isNameUsed } from '../analysis/code/codebase';
 import { importOf, requiredName } from '../analysis/code/provided';
-import { descendants, namesIn } from '../analysis/code/syntax';
+import { contains, descendants, methodCall, namesIn } from '../analysis/code/syntax';
 import { RUNTIME_PACKAGE } from '../analysis/shape/loops';
+import type { FileVerdicts } from '../analysis/verdicts';
 import type { FileDraft } from './draft';
-import { type Edit, insert } from './edits';
+import { applyEdits, type Edit, insert, removeStatement } from './edits';
 
 /** How Node loads the file if nothing in it says: by its extension and the nearest package.json. */
 export type ModuleFormat = 'module' | 'commonjs';
@@ -30,21 +31,30 @@ function importedNames(statement: ts.Statement): ts.Identifier[] {
     : [];
 }
 
-function existingName({ code, style }: FileDraft, loops: readonly ts.Node[]): string | undefined {
+function existingImport(
+  { code, style }: FileDraft,
+  member: string,
+  loops: readonly ts.Node[],
+): ts.Identifier | undefined {
   const name = style.file.statements
     .filter(isImport)
     .flatMap(importedNames)
     .find((each) => {
       const imported = importOf(code, each);
-      return imported?.module === RUNTIME_PACKAGE && imported.member === 'Parallel';
+      return imported?.module === RUNTIME_PACKAGE && imported.member === member;
     });
   const meaning = ts.SymbolFlags.Value | ts.SymbolFlags.Alias;
   const isVisible = (loop: ts.Node): boolean =>
     code.checker.resolveName(name?.text ?? '', loop, meaning, false)?.declarations?.[0] === name?.parent;
-  return name && loops.every(isVisible) ? name.text : undefined;
+  return name && loops.every(isVisible) ? name : undefined;
 }
 
-function statementFor({ code, style }: FileDraft, name: string, format: ModuleFormat): string {
+/** The name by which the loops already know one of the runtime's exports. */
+export function importedAs(draft: FileDraft, member: string, loops: readonly ts.Node[]): string | undefined {
+  return existingImport(draft, member, loops)?.text;
+}
+
+function statementFor({ code, style }: FileDraft, name: string, more: string, format: ModuleFormat): string {
   const { file } = style;
   const specifier = style.string(RUNTIME_PACKAGE);
   const hasModuleSyntax = file.statements.some(
@@ -59,16 +69,16 @@ function statementFor({ code, style }: FileDraft, name: string, format: ModuleFo
       requiredName(node) !== undefined || (ts.isPropertyAccessExpression(node) && node.getText() === 'module.exports'),
   );
   if (!style.isTyped && !hasModuleSyntax && (usesRequire || format === 'commonjs')) {
-    return style.end(`const { Parallel${name === 'Parallel' ? '' : `: ${name}`} } = require(${specifier})`);
+    return style.end(`const { Parallel${name === 'Parallel' ? '' : `: ${name}`}${more} } = require(${specifier})`);
   }
   if (
     style.isTyped &&
     file.impliedNodeFormat === ts.ModuleKind.CommonJS &&
     code.program.getCompilerOptions().verbatimModuleSyntax
   ) {
-    return `${style.end(`import looplane = require(${specifier})`)}\n${style.end(`const ${name} = looplane.Parallel`)}`;
+    return `${style.end(`import looplane = require(${specifier})`)}\n${style.end(`const { Parallel${name === 'Parallel' ? '' : `: ${name}`}${more} } = looplane`)}`;
   }
-  return style.end(`import { Parallel${name === 'Parallel' ? '' : ` as ${name}`} } from ${specifier}`);
+  return style.end(`import { Parallel${name === 'Parallel' ? '' : ` as ${name}`}${more} } from ${specifier}`);
 }
 
 /** After the shebang and the comments about the whole file, and before a comment on the first statement. */
@@ -87,15 +97,17 @@ function topOf(file: ts.SourceFile): number {
 export function importParallel(
   draft: FileDraft,
   loops: readonly ts.Node[],
+  withRanges: boolean,
   format: ModuleFormat,
 ): { name: string; edits: Edit[] } {
-  const existing = existingName(draft, loops);
-  if (existing) return { name: existing, edits: [] };
+  const existing = existingImport(draft, 'Parallel', loops);
+  const more = withRanges && !importedAs(draft, 'Partitioner', []) ? ', Partitioner' : '';
+  if (existing) return { name: existing.text, edits: more ? [insert(existing.parent.end, more)] : [] };
   const { style } = draft;
   const { file } = style;
   let name = 'Parallel';
   for (let round = 1; isNameUsed(file, name); round++) name = `ParallelLoop${round === 1 ? '' : round}`;
-  const statement = statementFor(draft, name, format);
+  const statement = statementFor(draft, name, more, format);
   const count = file.statements.findIndex((each) => !isImport(each) && !isDirective(each));
   const last = count > 0 ? file.statements[count - 1] : undefined;
   if (!last) return { name, edits: [insert(topOf(file), style.placed(`${statement}\n\n`, 0))] };
@@ -105,4 +117,24 @@ export function importParallel(
     name,
     edits: [insert(end, style.placed(`${isDirective(last) ? '\n' : ''}\n${statement}${isLineEnd ? '' : '\n'}`, 0))],
   };
+}
+
+/** Takes the runtime's import out, if the edit removes the last use of all that it names. */
+export function dropImport({ code, file }: FileVerdicts, call: ts.CallExpression, edit: Edit): Edit[] {
+  const name = methodCall(call)?.receiver;
+  const [declaration] = (name && code.checker.getSymbolAtLocation(name)?.declarations) ?? [];
+  const statement = file.statements.find((each) => declaration && contains(each, declaration) && isImport(each));
+  if (!statement || statement.end > edit.start) return [];
+  const words = new Set(
+    applyEdits(file.text, [edit])
+      .slice(statement.end)
+      .match(/[\w$]+/g),
+  );
+  const names = descendants(statement)
+    .filter(ts.isIdentifier)
+    .filter(({ text }) => text !== 'require');
+  if (names.some(({ text }) => words.has(text))) return [];
+  const removal = removeStatement(statement);
+  const blank = statement === file.statements[0] ? (/^\r?\n/.exec(file.text.slice(removal.end))?.[0].length ?? 0) : 0;
+  return [{ ...removal, end: removal.end + blank }];
 }

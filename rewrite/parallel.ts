@@ -9,7 +9,7 @@ import type { FileVerdicts } from '../analysis/verdicts';
 import { commentsIn, contentOf, rewriteSkips } from './body';
 import { adaptCaptures } from './captures';
 import { countedHeading } from './counted';
-import { Draft, type FileDraft } from './draft';
+import { Draft, draftOf, type FileDraft } from './draft';
 import { type Edit, ordered, removeStatement } from './edits';
 import { rewriteFollowers } from './followers';
 import type { Heading } from './heading';
@@ -17,8 +17,8 @@ import { importParallel, type ModuleFormat } from './imports';
 import { callbackHeading, forwardingCall, itemsHeading } from './items';
 import { type Locals, rewriteFolds } from './locals';
 import { labelled, type Placed, placeExpression, placeStatement } from './placing';
+import { overRanges, takesRanges } from './ranges';
 import { finishSearch, markExits, needOf } from './search';
-import { Style } from './style';
 import { keepVars, moveTemporaries, removeUnused } from './temporaries';
 
 export interface Rewrite {
@@ -28,8 +28,11 @@ export interface Rewrite {
   readonly loops: readonly Edit[];
 }
 
-export function titleOf({ header }: Plan): string {
-  return `Convert to Parallel.${header.kind === 'counted' ? 'for' : header.kind === 'items' ? 'forEach' : header.method}`;
+export function titleOf(verdicts: FileVerdicts, plan: Plan): string {
+  const { header } = plan;
+  if (header.kind === 'counted')
+    return `Convert to Parallel.${takesRanges(draftOf(verdicts), plan) ? 'forEach over ranges' : 'for'}`;
+  return `Convert to Parallel.${header.kind === 'items' ? 'forEach' : header.method}`;
 }
 
 function parametersOf(
@@ -70,15 +73,20 @@ function optionsOf({ style }: Draft, { guards, keepsFirstError }: Plan, { source
 function callOf(
   draft: Draft,
   plan: Plan,
-  heading: Heading,
+  perIndex: Heading,
   parallel: string,
   state: string | undefined,
   locals: Locals | undefined,
 ): string {
+  const ranges = takesRanges(draft.file, plan) ? overRanges(draft, plan, perIndex) : undefined;
+  const heading = ranges?.heading ?? perIndex;
+  const code = ranges
+    ? draft.style.block([ranges.loop(), locals ? draft.style.end(`return ${locals.name}`) : ''])
+    : functionBody(draft, plan.header, heading, locals?.name);
   const inline = inlineCallback(plan.header);
   const result = (plan.header.kind === 'callback' ? plan.header.loop.typeArguments?.[0] : undefined) ?? inline?.type;
   const returnType = result && heading.method === 'map' ? `: ${draft.text(result)}` : '';
-  const fn = `${parametersOf(draft, heading, state, locals?.name)}${returnType} => ${functionBody(draft, plan.header, heading, locals?.name)}`;
+  const fn = `${parametersOf(draft, heading, state, locals?.name)}${returnType} => ${code}`;
   const body = locals
     ? draft.style.block([`localInit: ${locals.init},`, `body: ${fn},`, `localFinally: ${locals.final},`])
     : fn;
@@ -136,7 +144,7 @@ function rewriteLoop(file: FileDraft, plan: Plan, parallel: string): Placed {
   const targets = folds.flatMap((fold) => fold.targets.flatMap(({ uses }) => uses));
   const hoisted = adaptCaptures(draft, plan, [...targets, ...exits.flatMap(({ statements }) => statements)]);
   const locals = folds.length > 0 ? rewriteFolds(draft, folds, hoisted) : undefined;
-  rewriteSkips(draft, plan.skips, locals?.name);
+  if (!takesRanges(file, plan)) rewriteSkips(draft, plan.skips, locals?.name);
   if (!need) return place(draft, header, callOf(draft, plan, heading, parallel, undefined, locals));
 
   const state = draft.innerName('state', 'loopState');
@@ -149,12 +157,12 @@ function rewriteLoop(file: FileDraft, plan: Plan, parallel: string): Placed {
 }
 
 /** No plan's loop may lie within another's. */
-export function rewriteLoops({ code, file }: FileVerdicts, plans: readonly Plan[], format: ModuleFormat): Rewrite {
-  const style = code.remember(Style, file, () => new Style(file));
-  const draft: FileDraft = { code, style, declared: [], elsewhere: [], released: [] };
+export function rewriteLoops(verdicts: FileVerdicts, plans: readonly Plan[], format: ModuleFormat): Rewrite {
+  const draft = draftOf(verdicts);
   const imported = importParallel(
     draft,
     plans.map(({ header }) => header.loop),
+    plans.some((plan) => takesRanges(draft, plan)),
     format,
   );
   const placed = plans.map((plan) => rewriteLoop(draft, plan, imported.name));

@@ -22,7 +22,7 @@ export function placeStatement(draft: Draft, whole: ts.Node, start: number, call
   const rest = style.file.text.slice(whole.end);
   const next = siblingsOf(whole)?.find(({ pos }) => pos >= whole.end);
   const runsOn = /^[ \t]*[^\s/}]/.test(rest) || /^[([`+\-/<*]/.test(next?.getText() ?? '');
-  const statements = [...draft.before, call.endsWith('}') ? call : style.end(call), ...draft.after];
+  const statements = [...draft.before, /[;}]$/.test(call) ? call : style.end(call), ...draft.after];
   const needsBraces = draft.needsScope || (statements.length > 1 && !siblingsOf(whole));
   const joined = statements.join('\n');
   const code = needsBraces ? style.block(statements) : runsOn && !/[;}]$/.test(joined) ? `${joined};` : joined;

@@ -3,15 +3,14 @@ import type ts from 'typescript';
 import { methodCall, ownNodes, thisUses } from '../analysis/code/syntax';
 import { readParallelCall } from '../analysis/shape/parallel-call';
 import type { FileVerdicts } from '../analysis/verdicts';
-import { Draft } from './draft';
+import { Draft, draftOf } from './draft';
 import { type Edit, ordered, replace } from './edits';
 import { placeExpression } from './placing';
-import { Style } from './style';
 
 /** `this.x` in the body becomes `self.x`, after `const self = this;` */
-export function nameThis({ code, file }: FileVerdicts, node: ts.CallExpression): Edit[] {
-  const draft = new Draft({ code, style: new Style(file), declared: [], elsewhere: [], released: [] }, node);
-  const call = readParallelCall(code, node);
+export function nameThis(verdicts: FileVerdicts, node: ts.CallExpression): Edit[] {
+  const draft = new Draft(draftOf(verdicts), node);
+  const call = readParallelCall(verdicts.code, node);
   const self = draft.hoist('this', 'self', 'that');
   const uses = [call?.body, call?.localInit].flatMap((fn) => (fn ? thisUses(fn) : []));
   const { main, others } = placeExpression(

@@ -24,10 +24,10 @@ import {
 import { type Callback, type ParallelCall, readParallelCall } from '../analysis/shape/parallel-call';
 import type { FileVerdicts } from '../analysis/verdicts';
 import { contentOf, isLastIn, replaceStatements } from './body';
-import { Draft } from './draft';
+import { Draft, draftOf } from './draft';
 import { type Edit, ordered, removeStatement, replace } from './edits';
+import { dropImport } from './imports';
 import { placeStatement } from './placing';
-import { Style } from './style';
 
 /** The variables that take the call's result: `const { isCompleted, lowestBreakIteration: i } = …` */
 type Results = Partial<Record<'isCompleted' | 'lowestBreakIteration', string>>;
@@ -180,6 +180,35 @@ function openLocal(draft: Draft, { localInit, localFinally }: ParallelCall, loca
   return true;
 }
 
+/** The plain loop in a body over ranges, with the bounds of the whole in place of the range's. */
+function overWholeRange(
+  draft: Draft,
+  { partition }: ParallelCall,
+  fn: ts.FunctionLikeDeclaration,
+  local: string | undefined,
+): string | undefined {
+  const { code } = draft;
+  const [range, state] = fn.parameters.map(({ name }) => name);
+  const [loop, ...rest] = fn.body && ts.isBlock(fn.body) ? fn.body.statements : [];
+  const usesOf = (name: ts.Identifier): readonly ts.Node[] => code.referencesTo(code.symbolOf(name) as ts.Symbol);
+  if (!partition || !range || !loop || !ts.isForStatement(loop) || (state && namesIn(state).flatMap(usesOf).length > 0))
+    return undefined;
+  const [[from, otherFrom] = [], [to, otherTo] = []] = namesIn(range).map(usesOf);
+  const header = /^let ([\w$]+) = [\w$]+; \1 < [\w$]+; \1\+\+$/.exec(
+    [loop.initializer, loop.condition, loop.incrementor].map((part) => part?.getText()).join('; '),
+  );
+  const isPlain =
+    rest.every((each) => ts.isReturnStatement(each) && each.expression?.getText() === local) &&
+    !ownNodes(loop).some((node) => ts.isReturnStatement(node) || ts.isBreakStatement(node));
+  if (!header || !isPlain || !from || !to || otherFrom || otherTo || from.pos > to.pos || to.end > loop.statement.pos)
+    return undefined;
+  const bounds = partition.slice(0, 2).map((bound, at) => {
+    const isSimple = /^[\w$.]+( [-+] \d+)?$/.test(bound.getText()) && !bound.getText().split(/\W/).includes(header[1]);
+    return isSimple ? draft.text(bound) : draft.hoist(draft.text(bound), at === 0 ? 'start' : 'end');
+  });
+  return draft.text(loop, [replace(from, bounds[0]), replace(to, bounds[1])]);
+}
+
 function asStatements(draft: Draft, call: ParallelCall): Edit | undefined {
   const { code, style } = draft;
   const { body: fn, method, localInit } = call;
@@ -212,6 +241,9 @@ function asStatements(draft: Draft, call: ParallelCall): Edit | undefined {
   if (targets.lowestBreakIteration) draft.before.push(style.end(`let ${targets.lowestBreakIteration}${indexType}`));
   if (isHidden) draft.after.push(style.end(`const ${index} = ${targets.lowestBreakIteration}`));
 
+  const whole = overWholeRange(draft, call, fn, local);
+  if (whole) return placeStatement(draft, statement, statement.getStart(), whole).main;
+
   let label: string | undefined;
   const parts: Parts = { draft, body: fn.body, local, label: () => (label ??= draft.innerName('outer')) };
   if (!rewriteExits(parts, state, targets, index)) return undefined;
@@ -238,36 +270,14 @@ function asMap(draft: Draft, { node, source, body }: ParallelCall): Edit | undef
   return replace(node, draft.style.placed(text, node.getStart()));
 }
 
-/** Takes the import out with its last use. */
-function dropImport({ code, file }: FileVerdicts, node: ts.CallExpression): Edit[] {
-  const name = methodCall(node)?.receiver;
-  const [declaration] = (name && code.checker.getSymbolAtLocation(name)?.declarations) ?? [];
-  const isOnly =
-    declaration &&
-    (ts.isImportSpecifier(declaration) || ts.isBindingElement(declaration)) &&
-    declaration.parent.elements.length === 1;
-  const statement = isOnly ? ts.findAncestor(declaration, (each) => each.parent === file) : undefined;
-  const rest = statement && file.text.slice(statement.end);
-  if (
-    !statement ||
-    rest?.split(new RegExp(`(?<![\\w$])${name?.getText().replaceAll('$', '\\$')}(?![\\w$])`)).length !== 2
-  )
-    return [];
-  const removal = removeStatement(statement);
-  const blank = statement === file.statements[0] ? (/^\r?\n/.exec(file.text.slice(removal.end))?.[0].length ?? 0) : 0;
-  return [{ ...removal, end: removal.end + blank }];
-}
-
 /** Undefined where a plain loop cannot say the same. */
 export function rewriteToSequential(
   verdicts: FileVerdicts,
   node: ts.CallExpression,
 ): { edits: Edit[]; loop: Edit } | undefined {
-  const { code, file } = verdicts;
-  const call = readParallelCall(code, node);
+  const call = readParallelCall(verdicts.code, node);
   if (!call || call.hasHiddenOptions || call.options.has('signal')) return undefined;
-  const style = code.remember(Style, file, () => new Style(file));
-  const draft = new Draft({ code, style, declared: [], elsewhere: [], released: [] }, node);
+  const draft = new Draft(draftOf(verdicts), node);
   const loop = call.method === 'map' ? asMap(draft, call) : asStatements(draft, call);
-  return loop && { edits: ordered([...dropImport(verdicts, node), loop]), loop };
+  return loop && { edits: ordered([...dropImport(verdicts, node, loop), loop]), loop };
 }

@@ -71,12 +71,12 @@ function isDecided({ pairs, isComplete }: Equations, { bounded }: Effects): bool
   const isCounter = (name: string): boolean => name === ITERATION || bounded.has(name);
   const isPlain = (term: string): boolean =>
     !factorsOf(term).some(varies) || (factorsOf(term).length === 1 && isCounter(term));
-  return (
-    isComplete &&
-    pairs.every(
-      ([one, other]) => [...one.keys(), ...other.keys()].every(isPlain) && atomsOf(minus(one, other)).every(varies),
-    )
-  );
+  // Subscripts that are alike and do not depend on the iteration are the same in all.
+  const isRepeated = (one: Polynomial, other: Polynomial): boolean =>
+    minus(one, other).size === 0 && atomsOf(one).every((name) => !varies(name) || bounded.has(name));
+  const isLinear = (one: Polynomial, other: Polynomial): boolean =>
+    [...one.keys(), ...other.keys()].every(isPlain) && atomsOf(minus(one, other)).every(varies);
+  return isComplete && pairs.every(([one, other]) => isRepeated(one, other) || isLinear(one, other));
 }
 
 function staysWithin(write: Access, length: Polynomial | undefined, { space }: Effects): boolean {

@@ -100,7 +100,7 @@ function beginItems(walk: Walk, { source, sort, view, binding }: ItemsHeader): v
 
 export function callWith(walk: Walk, callback: ts.Expression | ts.MethodDeclaration, values: readonly Value[]): Value {
   const node = ts.isMethodDeclaration(callback) ? callback : bare(callback);
-  const operands = values.map(({ refs, number }): Operand => ({ refs, number, node, sort: 'unknown' }));
+  const operands = values.map(({ refs, number, parts }): Operand => ({ refs, number, parts, node, sort: 'unknown' }));
   const callee = ts.isMethodDeclaration(node) ? { refs: [closureOf(walk, node, walk.root)] } : evaluate(walk, node);
   return callValue(walk, callee, { values: operands }, node);
 }

@@ -55,6 +55,7 @@ export function withFallback(walk: Walk, value: Value, fallback: ts.Expression |
 function elementAt(walk: Walk, source: Operand, position: number, node: ts.Node): Value {
   const key: Key = { kind: 'index', at: constant(position) };
   const isList = ({ sort }: Operand): boolean => sort === 'array' || sort === 'typed';
+  if (source.parts) return { refs: [], number: source.parts.at(position) };
   if (isList(source)) return load(walk, source, key, node);
   return union(
     source.refs
@@ -87,7 +88,7 @@ export function assign(walk: Walk, given: ts.BindingName | ts.Expression, value:
     return setMember(walk, holder, keyOfMember(walk, target), value, target);
   }
   const node = from ?? target;
-  const source: Operand = { refs: value.refs, node, sort: sortOf(walk.code, node) };
+  const source: Operand = { refs: value.refs, parts: value.parts, node, sort: sortOf(walk.code, node) };
   if (ts.isArrayBindingPattern(target) || ts.isArrayLiteralExpression(target))
     destructure(walk, target, target.elements, true, source);
   else if (ts.isObjectBindingPattern(target)) destructure(walk, target, target.elements, false, source);

@@ -71,6 +71,8 @@ export type Ref = Place | Fresh | Closure | Global;
 export interface Value {
   readonly refs: readonly Ref[];
   readonly number?: Polynomial | undefined;
+  /** The numbers in a range, `[from, to]`. */
+  readonly parts?: readonly Polynomial[] | undefined;
   /** What follows if it is used as a condition. */
   readonly whenTrue?: readonly Fact[];
   readonly whenFalse?: readonly Fact[];

@@ -11,18 +11,18 @@ export type LoopNode = ts.IterationStatement | ts.CallExpression;
 export type ParallelMethod = 'for' | 'forEach' | 'map';
 
 /** It goes by the import, so that it works before the runtime is installed. */
-function namesParallel(code: Codebase, expression: ts.Expression): boolean {
+export function namesExport(code: Codebase, expression: ts.Expression, member: string): boolean {
   const node = bare(expression);
-  const isQualified = ts.isPropertyAccessExpression(node) && node.name.text === 'Parallel';
+  const isQualified = ts.isPropertyAccessExpression(node) && node.name.text === member;
   const name = isQualified ? node.expression : node;
   const imported = ts.isIdentifier(name) ? importOf(code, name) : undefined;
-  return imported?.module === RUNTIME_PACKAGE && imported.member === (isQualified ? undefined : 'Parallel');
+  return imported?.module === RUNTIME_PACKAGE && imported.member === (isQualified ? undefined : member);
 }
 
 export function parallelMethodOf(code: Codebase, node: ts.Node): ParallelMethod | undefined {
   const call = methodCall(node);
   if (call?.name !== 'for' && call?.name !== 'forEach' && call?.name !== 'map') return undefined;
-  return namesParallel(code, call.receiver) ? call.name : undefined;
+  return namesExport(code, call.receiver, 'Parallel') ? call.name : undefined;
 }
 
 function isLoopCall(code: Codebase, node: ts.Node): node is ts.CallExpression {

@@ -1,8 +1,8 @@
 /** Takes a call of `Parallel.for`, `forEach` or `map` apart. */
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
-import { bare, isInlineFunction } from '../code/syntax';
-import { type ParallelMethod, parallelMethodOf } from './loops';
+import { bare, isInlineFunction, methodCall } from '../code/syntax';
+import { namesExport, type ParallelMethod, parallelMethodOf } from './loops';
 
 export type Callback = ts.Expression | ts.MethodDeclaration;
 
@@ -11,6 +11,8 @@ export interface ParallelCall {
   readonly method: ParallelMethod;
   readonly range: { readonly from: ts.Expression; readonly to: ts.Expression } | undefined;
   readonly source: ts.Expression | undefined;
+  /** The bounds, if the source is `Partitioner.create(from, to)`. */
+  readonly partition: readonly ts.Expression[] | undefined;
   readonly body: Callback;
   /** The body, if it is written in the call. */
   readonly inline: ts.FunctionLikeDeclaration | undefined;
@@ -46,12 +48,17 @@ export function readParallelCall(code: Codebase, node: ts.CallExpression): Paral
   const locals = fieldsOf(args[at]);
   const body = locals ? locals.get('body') : bare(args[at]);
   if (!body) return undefined;
+  const made = methodCall(bare(args[0]));
   const options = fieldsOf(args.at(at + 1));
   return {
     node,
     method,
     range: method === 'for' ? { from: args[0], to: args[1] } : undefined,
     source: method === 'for' ? undefined : args[0],
+    partition:
+      made?.name === 'create' && made.args.length >= 2 && namesExport(code, made.receiver, 'Partitioner')
+        ? made.args
+        : undefined,
     body,
     inline: isInlineFunction(body) || ts.isMethodDeclaration(body) ? body : undefined,
     localInit: locals?.get('localInit'),

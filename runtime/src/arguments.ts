@@ -33,9 +33,13 @@ function show(value: unknown): string {
 const needsAsyncLoop = (method: Method): string =>
   `needs Parallel.${method}Async, which is not available in this version. Use a plain loop with await, or Promise.all.`;
 
-export function checkBound(name: string, value: unknown): number {
+export function checkBound(
+  name: string,
+  value: unknown,
+  rule = 'Parallel.for takes two numbers or two bigints',
+): number {
   if (typeof value !== 'number') {
-    throw new TypeError(`Parallel.for takes two numbers or two bigints, but \`${name}\` is ${show(value)}.`);
+    throw new TypeError(`${rule}, but \`${name}\` is ${show(value)}.`);
   }
   if (!Number.isSafeInteger(value)) throw new RangeError(`\`${name}\` must be a safe integer, not ${value}.`);
   return value;
@@ -72,7 +76,7 @@ export function checkCallbacks(method: Method, given: unknown): Callbacks {
   };
 }
 
-function checkCount(name: string, value: unknown, expected: string): number {
+export function checkCount(name: string, value: unknown, expected: string): number {
   if (typeof value === 'number' && Number.isSafeInteger(value) && value >= 1) return value;
   throw new (typeof value === 'number' ? RangeError : TypeError)(`${name} must be ${expected}, not ${show(value)}.`);
 }

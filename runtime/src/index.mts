@@ -5,5 +5,6 @@ export {
   Parallel,
   ParallelCaptureError,
   ParallelRaceError,
+  Partitioner,
 } from './index.js';
 export type * from './types.js';
