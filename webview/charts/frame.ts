@@ -24,6 +24,16 @@ export interface Chart {
 const HEIGHT = 210;
 const MARGIN = { top: 10, right: 16, bottom: 38, left: 52 };
 
+const DIGIT_WIDTH = 7;
+
+/** Ticks at whole numbers, whose labels neither meet nor pass `edge`. */
+export function wholeTicks(x: Scale, edge: number): number[] {
+  const [left, right] = x.range();
+  const labelWidth = whole(x.domain()[1]).length * DIGIT_WIDTH;
+  const ticks = x.ticks(Math.max(2, (right - left) / (labelWidth * 1.3 + 40)));
+  return ticks.filter((tick) => Number.isInteger(tick) && x(tick) + labelWidth / 2 <= edge);
+}
+
 export function framed({ description, xTitle, xDomain, yMost, yText, draw, describeAt }: Chart): HTMLElement {
   const element = h('div', { class: 'chart' });
   const svg = select(element).append('svg').attr('height', HEIGHT).attr('role', 'img').attr('aria-label', description);
@@ -39,7 +49,7 @@ export function framed({ description, xTitle, xDomain, yMost, yText, draw, descr
   keepDrawn(element, (width) => {
     x.range([MARGIN.left, width - MARGIN.right]);
     const [left, right] = x.range();
-    const ticks = x.ticks(Math.max(2, (right - left) / (whole(xDomain[1]).length * 9 + 40))).filter(Number.isInteger);
+    const ticks = wholeTicks(x, width + 8);
     const xAxis = axisBottom<number>(x).tickValues(ticks).tickFormat(whole).tickSizeOuter(0);
     const yAxis = axisLeft<number>(y).ticks(4).tickFormat(yText).tickPadding(6);
     svg.selectChildren().remove();

@@ -6,6 +6,7 @@ import type { Timeline } from '../../profiler/profile';
 import { type Fate, indexMap, lowestBreak, type Stretch } from '../../profiler/reading/early-exit';
 import { whole } from '../../profiler/reading/figures';
 import { Brushes, type Fill } from '../brushes';
+import { wholeTicks } from '../charts/frame';
 import { h } from '../elements';
 import { keepDrawn } from '../theme';
 import { Tooltip } from '../tooltip';
@@ -45,7 +46,7 @@ export class IndexStrip {
     keepDrawn(this.element, (width) => {
       this.x.domain([range.from, range.to]).range([0, width]);
       this.brushes = new Brushes(canvas, width, STRIP.top + STRIP.height);
-      const ticks = this.x.ticks(Math.max(2, width / 130)).filter(Number.isInteger);
+      const ticks = wholeTicks(this.x, width + 16);
       axis.call(axisBottom<number>(this.x).tickValues(ticks).tickFormat(whole).tickSizeOuter(0));
       this.showAt(this.atMs);
     });
