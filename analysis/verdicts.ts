@@ -79,10 +79,12 @@ function isSilenced(node: ts.Node, file: ts.SourceFile): boolean {
 }
 
 function judgeLoop(code: Codebase, node: LoopNode): Judgement {
-  const header = readHeader(code, node);
-  return 'code' in header
-    ? { findings: [header], plan: undefined, hasEnoughWork: false, work: 0 }
-    : judge(code, header);
+  return code.remember(judgeLoop, node, () => {
+    const header = readHeader(code, node);
+    return 'code' in header
+      ? { findings: [header], plan: undefined, hasEnoughWork: false, work: 0 }
+      : judge(code, header);
+  });
 }
 
 function verdictOf(findings: readonly Finding[]): Verdict {
@@ -115,10 +117,10 @@ function refuseBrokenFile(code: Codebase, file: ts.SourceFile, error: ts.Diagnos
   };
 }
 
-function judgeFile(code: Codebase, file: ts.SourceFile): FileVerdicts {
+function judgeFile(code: Codebase, file: ts.SourceFile, isWanted?: (node: ts.Node) => boolean): FileVerdicts {
   const [error] = code.program.getSyntacticDiagnostics(file);
   if (error) return refuseBrokenFile(code, file, error);
-  const { loops: nodes, parallelCalls } = findLoops(code, file);
+  const { loops: nodes, parallelCalls } = findLoops(code, file, isWanted);
   const browser = nodes.length > 0 ? signOfBrowser(code, file) : undefined;
   const judged = nodes.map((node) => ({ node, ...judgeLoop(code, node) }));
   const candidates = judged.filter(
@@ -157,7 +159,19 @@ function judgeFile(code: Codebase, file: ts.SourceFile): FileVerdicts {
   return { code, file, loops, calls, syntaxError: undefined };
 }
 
-export function analyse(program: ts.Program, file: ts.SourceFile): FileVerdicts {
+/** With `isWanted`, only the loops in the top-level statements that it picks. */
+export function analyse(
+  program: ts.Program,
+  file: ts.SourceFile,
+  isWanted?: (statement: ts.Node) => boolean,
+): FileVerdicts {
   const code = Codebase.around(program, file);
-  return code.remember(analyse, file, () => judgeFile(code, file));
+  return isWanted ? judgeFile(code, file, isWanted) : code.remember(analyse, file, () => judgeFile(code, file));
+}
+
+/** Does most of the work of `analyse` ahead of it, a loop at a time, so that a caller can attend to other things. */
+export function* judgeInSteps(program: ts.Program, file: ts.SourceFile): Generator<unknown, void> {
+  const code = Codebase.around(program, file);
+  if (program.getSyntacticDiagnostics(file).length > 0) return;
+  for (const node of findLoops(code, file).loops) yield judgeLoop(code, node);
 }

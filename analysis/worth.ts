@@ -78,18 +78,20 @@ export function worthOf(
 
 /** Something in the file that shows it is meant for a browser. */
 export function signOfBrowser(code: Codebase, file: ts.SourceFile): ts.Node | undefined {
-  if (!/document|window|navigator|localStorage|requestAnimationFrame|customElements|import|<\/|\/>/.test(file.text))
-    return undefined;
-  return descendants(file).find((node) => {
-    if (ts.isJsxOpeningLikeElement(node)) return true;
-    if (ts.isStringLiteral(node) && ts.isImportDeclaration(node.parent)) return BROWSER_PACKAGES.test(node.text);
-    if (
-      !ts.isIdentifier(node) ||
-      !BROWSER_GLOBALS.has(node.text) ||
-      !isValueReference(node) ||
-      ts.isTypeOfExpression(node.parent)
-    )
-      return false;
-    return code.symbolOf(node)?.declarations?.every((each) => code.isBuiltIn(each)) ?? true;
-  });
+  const mayHaveSign =
+    file.languageVariant === ts.LanguageVariant.JSX || [...BROWSER_GLOBALS].some((name) => file.text.includes(name));
+  return (mayHaveSign ? [file] : file.statements.filter(ts.isImportDeclaration))
+    .flatMap((part) => descendants(part))
+    .find((node) => {
+      if (ts.isJsxOpeningLikeElement(node)) return true;
+      if (ts.isStringLiteral(node) && ts.isImportDeclaration(node.parent)) return BROWSER_PACKAGES.test(node.text);
+      if (
+        !ts.isIdentifier(node) ||
+        !BROWSER_GLOBALS.has(node.text) ||
+        !isValueReference(node) ||
+        ts.isTypeOfExpression(node.parent)
+      )
+        return false;
+      return code.symbolOf(node)?.declarations?.every((each) => code.isBuiltIn(each)) ?? true;
+    });
 }

@@ -45,12 +45,16 @@ export function markHazard(analysed: Analysed, call: Loop['node'], { code, messa
   return { ...coded(code), range, severity: DiagnosticSeverity.Warning, message, relatedInformation };
 }
 
+export function byPosition({ range: { start: one } }: Diagnostic, { range: { start: other } }: Diagnostic): number {
+  return one.line - other.line || one.character - other.character;
+}
+
 export function diagnosticsOf(analysed: Analysed, settings: Settings): Diagnostic[] {
   const { loops, calls } = analysed.verdicts;
   return [
     ...loops.flatMap((loop) => markLoop(analysed, loop, settings) ?? []),
     ...calls.flatMap(({ node, hazards }) => hazards.map((hazard) => markHazard(analysed, node, hazard))),
-  ];
+  ].sort(byPosition);
 }
 
 export function markRefusal({ message }: Refusal): Diagnostic {

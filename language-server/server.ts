@@ -1,5 +1,4 @@
 /** Connects the workspace to LSP's requests and notifications. */
-import { setImmediate, setTimeout } from 'node:timers/promises';
 import * as lsp from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
@@ -8,10 +7,10 @@ import { Refusal } from '../project/refusal';
 import { actionsAt } from './actions';
 import { findCandidates } from './candidates';
 import { serveCompare } from './compare';
-import { diagnosticsOf, markRefusal } from './diagnostics';
 import { hoverAt } from './hover';
 import { lensesOf } from './lenses';
 import { CANDIDATES, type ClientFeatures, FIX_ALL } from './messages';
+import { Publisher } from './publisher';
 import { readSettings, type Settings } from './settings';
 import { type Analysed, Workspace } from './workspace';
 
@@ -32,9 +31,6 @@ const CAPABILITIES: lsp.ServerCapabilities = {
 
 const WATCHED = '**/{*.ts,*.tsx,*.mts,*.cts,*.js,*.jsx,*.mjs,*.cjs,tsconfig*.json,jsconfig.json,package.json}';
 
-/** Other documents may import the one being typed in, but they can wait for a pause. */
-const PAUSE_MS = 200;
-
 function pathsOf(folders: readonly { uri: string }[]): string[] {
   return folders.map(({ uri }) => URI.parse(uri)).flatMap((uri) => (uri.scheme === 'file' ? [uri.fsPath] : []));
 }
@@ -43,11 +39,10 @@ export function serve(connection: lsp.Connection): void {
   const documents = new lsp.TextDocuments(TextDocument);
   const workspace = new Workspace(documents);
   const settings = new Map<string, Promise<Settings>>();
-  const stale = new Set<string>();
+  const publisher = new Publisher(connection, workspace, settingsFor);
   let pushed: unknown;
   let abilities: lsp.ClientCapabilities = {};
   let features: ClientFeatures = {};
-  let round = 0;
 
   const logged = (work: Promise<unknown>): void =>
     void work.catch((error: unknown) =>
@@ -73,25 +68,9 @@ export function serve(connection: lsp.Connection): void {
     return analysed && !(analysed instanceof Refusal) ? give(analysed, current) : undefined;
   }
 
-  async function publish(uri: string): Promise<void> {
-    const current = await settingsFor(uri);
-    const analysed = stale.delete(uri) ? workspace.analyse(uri) : undefined;
-    if (!analysed) return;
-    const diagnostics = analysed instanceof Refusal ? [markRefusal(analysed)] : diagnosticsOf(analysed, current);
-    await connection.sendDiagnostics({ uri, version: documents.get(uri)?.version, diagnostics });
-  }
-
-  async function republish(first?: string): Promise<void> {
-    const own = ++round;
-    workspace.refresh();
-    for (const uri of documents.keys()) stale.add(uri);
-    // Keystrokes that are already on their way make this round needless.
-    await setImmediate();
-    if (first && own === round) await publish(first);
-    await setTimeout(first ? PAUSE_MS : 0);
-    const hasOthers = stale.size > 0;
-    for (const uri of stale) if (own === round) await publish(uri);
-    if (own === round && hasOthers && abilities.workspace?.codeLens?.refreshSupport)
+  async function republish(typedIn?: string): Promise<void> {
+    const isChanged = await publisher.update(typedIn);
+    if (isChanged && abilities.workspace?.codeLens?.refreshSupport)
       await connection.sendRequest(lsp.CodeLensRefreshRequest.type);
   }
 
@@ -137,8 +116,7 @@ export function serve(connection: lsp.Connection): void {
   documents.onDidChangeContent(({ document }) => logged(republish(document.uri)));
   documents.onDidClose(({ document: { uri } }) => {
     settings.delete(uri);
-    stale.delete(uri);
-    logged(connection.sendDiagnostics({ uri, diagnostics: [] }).then(() => republish()));
+    logged(Promise.all([publisher.forget(uri), republish()]));
   });
 
   connection.onHover(({ textDocument, position }) =>

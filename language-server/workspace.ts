@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import type { TextDocuments } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import type { FileVerdicts } from '../analysis/verdicts';
+import { analyse, type FileVerdicts } from '../analysis/verdicts';
 import { Programs } from '../project/programs';
 import { Refusal } from '../project/refusal';
-import { verdictsOn } from '../project/verdicts';
+import { type Loaded, withFile } from '../project/verdicts';
 
 const EXTENSIONS = new Map([
   ['typescript', '.ts'],
@@ -46,15 +46,20 @@ export class Workspace {
     this.programs.setOverlays(new Map(open));
   }
 
-  analyse(uri: string): Analysed | Refusal | undefined {
+  /** Undefined if the document is not open. */
+  attempt<Result>(uri: string, look: (loaded: Loaded, document: TextDocument) => Result): Result | Refusal | undefined {
     const document = this.documents.get(uri);
     const path = this.pathOf(uri);
     if (!document || path === undefined) return undefined;
     try {
-      return { document, verdicts: verdictsOn(this.programs, path) };
+      return withFile(this.programs, path, (loaded) => look(loaded, document));
     } catch (error) {
       if (error instanceof Refusal) return error;
       throw error;
     }
+  }
+
+  analyse(uri: string): Analysed | Refusal | undefined {
+    return this.attempt(uri, ({ program, file }, document) => ({ document, verdicts: analyse(program, file) }));
   }
 }

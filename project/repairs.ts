@@ -1,28 +1,16 @@
 /** The fix for each fault in a `Parallel` call that has one. */
 import { ownerOf } from '../analysis/code/syntax';
 import type { Reason } from '../analysis/reasons';
-import type { ExistingCall,FileVerdicts } from '../analysis/verdicts';
-import { applyEdits,type Edit } from '../rewrite/edits';
-import { breakEverywhere,nameThis } from '../rewrite/repairs';
+import type { ExistingCall, FileVerdicts } from '../analysis/verdicts';
+import { applyEdits, type Edit, editBetween } from '../rewrite/edits';
+import { breakEverywhere, nameThis } from '../rewrite/repairs';
 import { rewriteToSequential } from '../rewrite/sequential';
 import type { Programs } from './programs';
-import { rewrite,verdictsOn } from './verdicts';
+import { rewrite, verdictsOn } from './verdicts';
 
 export interface Repair {
   readonly title: string;
   readonly edits: readonly Edit[];
-}
-
-/** One edit, from the first difference to the last. */
-function editBetween(before: string, after: string): Edit {
-  const most = Math.min(before.length, after.length);
-  let [head, tail] = [0, 0];
-  while (head < most && before[head] === after[head]) head++;
-  while (tail < most - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
-  // Whole lines, so that the edit cuts no character or line break in two.
-  const start = before.lastIndexOf('\n', head - 1) + 1;
-  const end = before.indexOf('\n', before.length - tail) + 1 || before.length;
-  return { start, end, text: after.slice(start, after.length - (before.length - end)) };
 }
 
 /** Goes back to a plain loop and forward again, so that the fix is judged as any rewrite is. */

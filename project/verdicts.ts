@@ -3,10 +3,10 @@ import ts from 'typescript';
 import { contains } from '../analysis/code/syntax';
 import type { Plan } from '../analysis/judge';
 import { lineOf } from '../analysis/reasons';
-import { keywordOf,type LoopNode } from '../analysis/shape/loops';
-import { analyse,type FileVerdicts,type Loop } from '../analysis/verdicts';
+import { keywordOf, type LoopNode } from '../analysis/shape/loops';
+import { analyse, type FileVerdicts, type Loop } from '../analysis/verdicts';
 import type { ModuleFormat } from '../rewrite/imports';
-import { type Rewrite,rewriteLoops } from '../rewrite/parallel';
+import { type Rewrite, rewriteLoops } from '../rewrite/parallel';
 import type { Programs } from './programs';
 import { Refusal } from './refusal';
 
@@ -15,7 +15,10 @@ export const LARGEST_FILE = 2_000_000;
 
 export const SOURCE_FILE = /\.[cm]?[jt]sx?$/;
 
-export function verdictsOn(programs: Programs, path: string): FileVerdicts {
+export type Loaded = ReturnType<Programs['load']>;
+
+/** Refuses a file that is past the limits. */
+export function withFile<Result>(programs: Programs, path: string, look: (loaded: Loaded) => Result): Result {
   if (!SOURCE_FILE.test(path)) throw new Refusal(`${path} is not a TypeScript or JavaScript file.`);
   const { length } = programs.textOf(path);
   if (length > LARGEST_FILE) {
@@ -24,12 +27,15 @@ export function verdictsOn(programs: Programs, path: string): FileVerdicts {
     );
   }
   try {
-    const { program, file } = programs.load(path);
-    return analyse(program, file);
+    return look(programs.load(path));
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new Refusal(`${path}, or a file of its project, is nested too deeply for the TypeScript compiler.`);
   }
+}
+
+export function verdictsOn(programs: Programs, path: string): FileVerdicts {
+  return withFile(programs, path, ({ program, file }) => analyse(program, file));
 }
 
 export function refuseSyntaxError({ syntaxError }: FileVerdicts, path: string): void {

@@ -57,3 +57,15 @@ export function removeStatement(node: ts.Node): Edit {
     ? { start: lineStart, end: node.end + rest.length, text: '' }
     : { start: text.slice(0, start).trimEnd().length, end: node.end, text: '' };
 }
+
+/** One edit, from the first difference to the last. */
+export function editBetween(before: string, after: string): Edit {
+  const most = Math.min(before.length, after.length);
+  let [head, tail] = [0, 0];
+  while (head < most && before[head] === after[head]) head++;
+  while (tail < most - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  // Whole lines, so that the edit cuts no character or line break in two.
+  const start = head === 0 ? 0 : before.lastIndexOf('\n', head - 1) + 1;
+  const end = before.indexOf('\n', before.length - tail) + 1 || before.length;
+  return { start, end, text: after.slice(start, after.length - (before.length - end)) };
+}

@@ -96,7 +96,31 @@ function inferredSort(code: Codebase, node: ts.Node): Sort {
   });
 }
 
+const ARITHMETIC = /^([-*/%&|^]|\*\*|<<|>>>?)$/;
+
+/** What can be told without asking the compiler, which follows control flow and is slow. */
+function evidentSort(code: Codebase, node: ts.Node): Sort | undefined {
+  if (ts.isNumericLiteral(node)) return 'number';
+  if (ts.isParenthesizedExpression(node)) return evidentSort(code, node.expression);
+  if (ts.isBinaryExpression(node)) {
+    const operator = ts.tokenToString(node.operatorToken.kind) ?? '';
+    const isNumber = (part: ts.Node): boolean => sortOf(code, part) === 'number';
+    const isSum = operator === '+' && isNumber(node.right) && isNumber(node.left);
+    return isSum || (ARITHMETIC.test(operator) && isNumber(node.right)) ? 'number' : undefined;
+  }
+  const symbol = ts.isIdentifier(node) ? code.symbolOf(node) : undefined;
+  const declared =
+    symbol && symbol.flags & ts.SymbolFlags.Variable
+      ? sortOfType(code, code.checker.getTypeOfSymbol(symbol))
+      : undefined;
+  return declared === 'primitive' || declared === 'object' || declared === 'unknown' ? undefined : declared;
+}
+
 export function sortOf(code: Codebase, node: ts.Node): Sort {
+  return code.remember(sortOf, node, () => evidentSort(code, node) ?? checkedSort(code, node));
+}
+
+function checkedSort(code: Codebase, node: ts.Node): Sort {
   const sort = sortOfType(code, code.typeOf(node));
   return sort === 'unknown' ? inferredSort(code, node) : sort;
 }

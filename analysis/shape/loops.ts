@@ -35,8 +35,9 @@ function isLoopCall(code: Codebase, node: ts.Node): node is ts.CallExpression {
 export function findLoops(
   code: Codebase,
   file: ts.SourceFile,
+  isWanted: (statement: ts.Node) => boolean = () => true,
 ): { loops: LoopNode[]; parallelCalls: ts.CallExpression[] } {
-  const nodes = descendants(file);
+  const nodes = file.statements.filter(isWanted).flatMap((statement) => descendants(statement));
   return {
     loops: nodes.filter((node) => isLoopStatement(node) || isLoopCall(code, node)),
     parallelCalls: nodes.filter((node): node is ts.CallExpression => parallelMethodOf(code, node) !== undefined),

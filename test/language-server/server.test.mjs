@@ -146,6 +146,21 @@ test('half-typed code gets no fix, at any point of the typing', async () => {
   expect(codes(await server.change(uri, head + loop))).toEqual(['parallel']);
 });
 
+test('after an edit, marks far from it move, and those that depend on it change at once', async () => {
+  const uri = uriOf('edited.ts');
+  const loopIn = (name, callee) =>
+    `export function ${name}(out: number[]) {\n  for (let i = 0; i < 5000; i++) out[i] = ${callee}(i);\n}\n`;
+  const textWith = (work) => work + loopIn('near', 'work') + WORK.replace('work', 'other') + loopIn('far', 'other');
+  const lines = (diagnostics) => diagnostics.map(({ range }) => range.start.line);
+  expect(lines(await server.open(uri, textWith(WORK)))).toEqual([6, 14]);
+  expect(lines(await server.change(uri, textWith(NOISY)))).toEqual([15]);
+  expect(await server.change(uri, `${textWith(NOISY)}(`)).toEqual([]);
+  expect(lines(await server.change(uri, textWith(WORK)))).toEqual([6, 14]);
+  // This edit names nothing that the loops use, so only the pass over the whole file sees what it means.
+  await server.change(uri, `${textWith(WORK)}document.title = '';\n`);
+  expect(await server.next(uri)).toEqual([]);
+});
+
 test('a file past the size limit is refused with the cause', async () => {
   const [refusal] = await server.open(uriOf('huge.ts'), `// ${'x'.repeat(2_000_000)}\n${MAIN}`);
   expect(refusal.message).toMatch(/^Loops are not analysed\..*the limit is 2,000,000/);
