@@ -70,7 +70,8 @@ const WORKLOADS = {
       () => [7],
       () => [12, 0.5],
     ];
-    return everyFunction(library, lists, /^(permutation|combinations|kMeansCluster|bisect|chunk|quickselect)/);
+    // These take far too long, or never end, on some of the lists.
+    return everyFunction(library, lists, /^(permutation|combinations|kMeansCluster|bisect|chunk|quickselect|quantile$)/);
   },
   earcut: (library) =>
     [12, 200, 900].map((count) => [
