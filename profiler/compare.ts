@@ -28,6 +28,7 @@ const CONFIRMING_RUNS = 4;
 /** The traced run is made again, at most twice, if its time is off the untraced median by more than this share. */
 const TYPICAL_WITHIN = 0.15;
 
+const RANGED = 'The parallel loop runs over ranges of indexes, so each iteration in these figures is a whole range.';
 const NESTED =
   'The loop runs in the body of a `Parallel` loop that is already using the lanes, so it has none to gain from. ' +
   'Compare the outer loop, or measure a call that reaches this one directly.';
@@ -51,7 +52,14 @@ const medianOfCall = (runs: readonly Run[], call: number): number =>
 function describeLoop({ line, kind, sequential, parallel, notes }: Subject, file: string): Profile['loop'] {
   const indent = /[ \t]*$/.exec(sequential.text.slice(0, sequential.start))?.[0] ?? '';
   const source = sequential.text.slice(sequential.start, sequential.end).replaceAll(`\n${indent}`, '\n');
-  const loop = { file, line, kind, source: source.replaceAll('\r', ''), notes: [...notes] };
+  const isRanged = parallel.text.slice(parallel.start, parallel.end).includes('Partitioner.create(');
+  const loop = {
+    file,
+    line,
+    kind,
+    source: source.replaceAll('\r', ''),
+    notes: isRanged ? [...notes, RANGED] : [...notes],
+  };
   if (kind === 'existing') return loop;
   const { hunks } = structuredPatch(file, file, sequential.text, parallel.text, '', '', { context: 2 });
   const lines = hunks.flatMap((h) => [`@@ -${h.oldStart},${h.oldLines} +${h.newStart},${h.newLines} @@`, ...h.lines]);

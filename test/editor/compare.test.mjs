@@ -35,6 +35,9 @@ const shows = (text) => editor.webview.getByText(text).first().waitFor();
 const inProject = (name) => join(editor.folder, name);
 const lensIn = (name) => editor.page.locator(`.monaco-editor[data-uri$="/${name}"] .codelens-decoration a:visible`);
 
+/** While a webview is taking the focus, it would close the command palette. */
+const focusSource = () => editor.page.locator('.monaco-editor[data-uri$="/search.ts"] .view-line').first().click();
+
 async function violations() {
   const body = editor.webview.locator('body');
   const frame = await (await body.elementHandle()).ownerFrame();
@@ -111,7 +114,7 @@ test('a loop that is not reached asks for a call, and then shows both versions a
 
 test('it follows the theme', async () => {
   const { page, webview } = editor;
-  await page.locator('.monaco-editor[data-uri$="/search.ts"] .view-line').first().click();
+  await focusSource();
   await page.keyboard.press('F1');
   await page.locator('.quick-input-box input').fill('>Color Theme');
   await page.locator('.quick-input-list .monaco-list-row', { hasText: 'Preferences: Color Theme' }).click();
@@ -133,7 +136,7 @@ test('it survives being hidden, and a reload of the window', async () => {
   await tab.click();
   expect(await webview.locator('#speedup').innerText()).toBe(headline);
 
-  await tab.click();
+  await focusSource();
   await Promise.all([page.waitForEvent('load'), editor.runCommand('Developer: Reload Window')]);
   expect(await webview.locator('#speedup').innerText()).toBe(headline);
   expect(await button('Cold start').getAttribute('aria-pressed')).toBe('true');

@@ -44,7 +44,8 @@ test('a loop that is not reached gets a suggested call, which measures it and wr
   expect(status).toBe(0);
   expect(readdirSync(join(root, 'out')).sort()).toEqual(['html', 'json', 'markdown', 'trace']);
   const profile = profileFromJson(readFileSync(join(root, 'out/json'), 'utf8'), 'json');
-  expect(profile).toMatchObject({ input: { call }, loop: { diff: expect.stringContaining('+  Parallel.for(') } });
+  expect(profile).toMatchObject({ input: { call }, loop: { diff: expect.stringContaining('+  Parallel.for') } });
+  expect(stdout.includes('is a whole range')).toBe(profile.loop.diff?.includes('Partitioner.create('));
   expect(readdirSync(temporary)).toEqual([]);
 });
 
