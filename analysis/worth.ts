@@ -16,8 +16,6 @@ const LEAST_IN_ALL = 100_000;
 const TINY = 10;
 const SHIPPING = { typed: 4, array: 10, object: 60 };
 
-/** An inner loop of unknown length may run far longer than it is taken to. */
-const OPEN_ENDED_MARGIN = 25;
 const USUAL_ITERATIONS = 1000;
 
 const BROWSER_GLOBALS = new Set([
@@ -58,7 +56,7 @@ export function worthOf(
   header: Header,
   effects: Effects,
 ): { hasEnoughWork: boolean; isTiny: boolean; work: number } {
-  const { work, accesses, escaped } = effects.log;
+  const { work, accesses, escaped, isOpenEnded } = effects.log;
   // Neighbouring elements of one array are shipped once.
   const byPlace = new Map<string, number>();
   for (const access of accesses) {
@@ -66,11 +64,10 @@ export function worthOf(
     byPlace.set(name, Math.max(byPlace.get(name) ?? 0, shippingOf(access, effects)));
   }
   const shipping = [...byPlace.values()].reduce((sum, each) => sum + each, reachable(escaped).length * SHIPPING.object);
-  const margin = [...effects.trips.values()].includes(USUAL_LENGTH) ? OPEN_ENDED_MARGIN : 1;
   const iterations = iterationsOf(code, header);
   const isDense = work >= LEAST_PER_ITERATION && work > 2 * shipping;
   return {
-    hasEnoughWork: isDense && iterations >= 2 && work * margin * iterations >= LEAST_IN_ALL,
+    hasEnoughWork: isDense && iterations >= 2 && (isOpenEnded || work * iterations >= LEAST_IN_ALL),
     isTiny: work <= TINY && iterations >= USUAL_ITERATIONS,
     work: work * iterations,
   };

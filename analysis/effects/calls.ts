@@ -86,6 +86,7 @@ function bindParameters(walk: Walk, fn: ts.SignatureDeclaration, args: Arguments
 
 function recur(walk: Walk, frame: Frame, fn: ts.SignatureDeclaration, self: Value, args: Arguments): Value {
   if (!frame.isRecursive) frame.isRecursive = walk.passes.isStale = true;
+  walk.log.isOpenEnded = true;
   frame.self.add(walk.places.kept(self.refs));
   for (const [position, parameter] of parametersOf(fn).entries()) {
     const refs = argumentFor(parameter, position, args)?.refs ?? [];

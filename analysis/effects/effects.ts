@@ -51,6 +51,8 @@ export class Log {
   readonly escaped: Ref[] = [];
   /** The loops that it runs, those in its callees too. */
   readonly loops = new Set<ts.Node>();
+  /** Whether it recurses or loops for a time that the code does not show, and so may do far more than `work`. */
+  isOpenEnded = false;
   /** Roughly, simple operations. */
   work = 0;
 }

@@ -84,6 +84,7 @@ export function executeLoop(walk: Walk, loop: ts.IterationStatement): void {
     const trips = tripsFrom(test, counter);
     walk.log.work += (walk.log.work - before) * trips;
     if (test.whenTrue?.length) walk.bounded.add(atomsOf(counter)[0]);
+    walk.log.isOpenEnded ||= trips === USUAL_LENGTH;
     walk.trips.set(atomsOf(counter)[0], trips);
     walk.repeat(trips, () => {
       walk.flow.perhaps(() => {

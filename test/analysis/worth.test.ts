@@ -14,6 +14,18 @@ test('a loop is marked for the work in it, not for the data that it walks', () =
   expect(marks(HEAVY + inFunction('for (let i = 0; i < n; i++) a[i] = heavy(b[i]);'))).toEqual([false, true]);
 });
 
+test('a few iterations are marked if their length is unknown, and not if it is known to be small', () => {
+  expect(
+    marks(
+      'const f = (n: number): number => (n < 2 ? n : f(n - 1) + f(n - 2));\nconst out = [38, 39, 40].map((n) => f(n));',
+    ),
+  ).toEqual([true]);
+  expect(marks(inFunction('for (let i = 0; i < 3; i++) for (let k = 0; k < 40; k++) a[i] += Math.sin(k);'))).toEqual([
+    false,
+    false,
+  ]);
+});
+
 test('of a nest, the outermost level that is safe is marked', () => {
   const rows = 'for (let y = 0; y < n; y++) for (let x = 0; x < n; x++) a[y * n + x] = heavy(a[y * n + x]);';
   expect(marks(HEAVY + inFunction(`for (let step = 0; step < 9; step++) ${rows}`))).toEqual([
