@@ -37,6 +37,20 @@ function typeErrors(name) {
   return stdout.split('\n').filter((line) => line.includes('error TS'));
 }
 
+/** `refused`: an argument of the wrong type made a bound NaN or undefined, which a plain loop takes for 0 and ours throws on. */
+function outcomeOf(one, other) {
+  // Their messages are not compared: a TypeError's quotes the code, which the rewrite has changed.
+  if (one.threw !== undefined) return other.threw === undefined ? 'different' : 'both threw';
+  if (other.threw !== undefined)
+    return /`to` (is undefined|must be a safe integer, not NaN)/.test(other.threw) ? 'refused' : 'different';
+  if (one.shape !== other.shape) return 'different';
+  if (one.numbers === other.numbers) return 'equal';
+  const [first, second] = [one, other].map(({ numbers }) => numbers.split(' ').map(Number));
+  return first.every((number, at) => Math.abs(number - second[at]) <= 1e-8 * Math.max(Math.abs(number), 1))
+    ? 'rounded'
+    : 'different';
+}
+
 const table = {};
 const causes = new Map();
 const faults = [];
@@ -59,15 +73,14 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
     (error) => !knownErrors.some((known) => withoutPlace(known) === withoutPlace(error)),
   );
 
-  const pairs = Object.entries(before.results).map(([label, result]) => [label, result, after.results[label]]);
-  const answered = pairs.filter(([, one]) => one.threw === undefined);
-  // Where both throw, the messages are not compared: a TypeError's quotes the code, which the rewrite has changed.
-  const different = pairs.filter(([, one, other]) => one.rounded !== other.rounded);
+  const outcomes = Object.entries(before.results).map(([label, result]) => [
+    label,
+    outcomeOf(result, after.results[label]),
+  ]);
+  const withOutcome = (wanted) => outcomes.filter(([, outcome]) => outcome === wanted).map(([label]) => label);
   faults.push(
     ...newErrors,
-    ...different.map(
-      ([label, one, other]) => `${name} ${label}: ${JSON.stringify(one)} became ${JSON.stringify(other)}`,
-    ),
+    ...withOutcome('different').map((label) => `${name} ${label}: ${after.results[label].threw ?? 'another result'}`),
   );
   table[name] = {
     parallel: count('parallel'),
@@ -76,11 +89,7 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
     rewritten,
     reached: after.reached,
     'on several lanes': after.spread,
-    results: answered.length,
-    'last digits differ': answered.filter(
-      ([, one, other]) => one.exact !== other.exact && one.rounded === other.rounded,
-    ).length,
-    different: different.length,
+    ...Object.fromEntries(['equal', 'rounded', 'refused', 'different'].map((each) => [each, withOutcome(each).length])),
     'new type errors': newErrors.length,
   };
 }

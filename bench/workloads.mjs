@@ -1,4 +1,4 @@
-/** `node workloads.mjs PACKAGE BUNDLE` calls much of a package on fixed inputs, and prints a digest of each result. */
+/** `node workloads.mjs PACKAGE BUNDLE` calls much of a package on fixed inputs, and prints each result's numbers and a digest of the rest. */
 import { createHash } from 'node:crypto';
 import { subscribe } from 'node:diagnostics_channel';
 import { pathToFileURL } from 'node:url';
@@ -71,7 +71,11 @@ const WORKLOADS = {
       () => [12, 0.5],
     ];
     // These take far too long, or never end, on some of the lists.
-    return everyFunction(library, lists, /^(permutation|combinations|kMeansCluster|bisect|chunk|quickselect|quantile$)/);
+    return everyFunction(
+      library,
+      lists,
+      /^(permutation|combinations|kMeansCluster|bisect|chunk|quickselect|quantile$)/,
+    );
   },
   earcut: (library) =>
     [12, 200, 900].map((count) => [
@@ -108,6 +112,7 @@ subscribe('looplane:loop', ({ lanes }) => {
   if (lanes > 1) sites.spread.add(site);
 });
 
+const NUMBER = /-?\d+(\.\d+)?(e[-+]?\d+)?/g;
 const digest = (text) => createHash('sha1').update(text).digest('hex');
 const results = {};
 for (const [label, work] of WORKLOADS[name](await import(pathToFileURL(bundle).href))) {
@@ -115,11 +120,14 @@ for (const [label, work] of WORKLOADS[name](await import(pathToFileURL(bundle).h
   process.env.LOOPLANE_MODE = 'eager';
   Math.random = random;
   try {
-    const shown = inspect(work(), { depth: 6, maxArrayLength: Infinity, maxStringLength: Infinity });
-    const rounded = shown.replace(/-?\d+\.\d+(e-?\d+)?/g, (number) =>
-      Math.abs(number) < 1e-9 ? '0' : String(Number(Number(number).toPrecision(9))),
-    );
-    results[label] = { exact: digest(shown), rounded: digest(rounded) };
+    const shown = inspect(work(), {
+      depth: 6,
+      maxArrayLength: Infinity,
+      maxStringLength: Infinity,
+      breakLength: Infinity,
+      compact: true,
+    });
+    results[label] = { shape: digest(shown.replace(NUMBER, '0')), numbers: shown.match(NUMBER)?.join(' ') ?? '' };
   } catch (error) {
     results[label] = { threw: error instanceof AggregateError ? error.errors[0].message : error.message };
   }

@@ -4,6 +4,7 @@
  *   for (const [i, x] of xs.entries()) …   →   Parallel.forEach(xs, (x, _, i) => { … })
  */
 import ts from 'typescript';
+import { alternatives } from '../analysis/code/sorts';
 import { SOURCE } from '../analysis/dependence/naming';
 import type { Plan } from '../analysis/judge';
 import { type CallbackHeader, inlineCallback, type ItemsHeader } from '../analysis/shape/header';
@@ -25,6 +26,14 @@ function splitEntry({ view, sort, binding }: ItemsHeader): [position: string, it
     : undefined;
 }
 
+/** The compiler infers no one item type from `number[] | string[]`, but it does from a copy. */
+function iterable(draft: Draft, source: ts.Expression, name = draft.text(source)): string {
+  const items = draft.style.isTyped
+    ? alternatives(draft.code, draft.code.typeOf(source)).map((type) => type.getNumberIndexType())
+    : [];
+  return new Set(items).size > 1 ? `[...${name}]` : name;
+}
+
 export function itemsHeading(draft: Draft, header: ItemsHeader, plan: Plan, needsItemBack: boolean): Heading {
   const { style } = draft;
   const { loop, sort, view, binding } = header;
@@ -41,7 +50,7 @@ export function itemsHeading(draft: Draft, header: ItemsHeader, plan: Plan, need
     ts.isVariableDeclarationList(loop.initializer) && !(loop.initializer.flags & ts.NodeFlags.Const) ? 'let' : 'const';
   return {
     method: 'forEach',
-    args: [entry ? (source ?? draft.text(header.source)) : whole],
+    args: [entry || !view ? iterable(draft, header.source, source) : whole],
     first,
     position,
     ordinal: named(position ?? ''),
@@ -85,7 +94,7 @@ export function callbackHeading(draft: Draft, header: CallbackHeader, plan: Plan
     draft.prelude.push(style.end(`const ${key} = ${inline.parameters[0].name.getText()}`));
   return {
     method,
-    args: [source ?? draft.text(header.source)],
+    args: [iterable(draft, header.source, source)],
     first: sort === 'map' ? `[${key ?? ''}, ${item}]` : item,
     position: sort === 'map' || sort === 'set' ? undefined : key,
     ordinal: named(''),

@@ -60,6 +60,7 @@ export function stepOf(code: Codebase, expression: ts.Node): Step | undefined {
 export function repeatedParts(loop: ts.IterationStatement): ts.Node[] {
   if (ts.isForStatement(loop))
     return [loop.condition, loop.incrementor, loop.statement].filter((part) => part !== undefined);
+  if (ts.isForOfStatement(loop) || ts.isForInStatement(loop)) return [loop.initializer, loop.statement];
   return ts.isWhileStatement(loop) || ts.isDoStatement(loop) ? [loop.expression, loop.statement] : [loop.statement];
 }
 
