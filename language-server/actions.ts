@@ -1,6 +1,12 @@
 /** Quick fixes, refactorings and fix-all. */
 import ts from 'typescript';
-import { type CodeAction, CodeActionKind, type CodeActionParams, type WorkspaceEdit } from 'vscode-languageserver';
+import {
+  type CodeAction,
+  CodeActionKind,
+  type CodeActionParams,
+  CodeActionTriggerKind,
+  type WorkspaceEdit,
+} from 'vscode-languageserver';
 import { lineOf, REASONS } from '../analysis/reasons';
 import type { LoopNode } from '../analysis/shape/loops';
 import { type ExistingCall, type Loop, SILENCER } from '../analysis/verdicts';
@@ -148,7 +154,7 @@ function fixingAll(context: Context, kind: string, least: number): CodeAction[] 
   return loops.length >= least ? [{ title, kind, ...conversion(context, loops) }] : [];
 }
 
-export function actionsAt(context: Context, { range, context: { only } }: CodeActionParams): CodeAction[] {
+export function actionsAt(context: Context, { range, context: { only, triggerKind } }: CodeActionParams): CodeAction[] {
   const { document, verdicts } = context;
   const isWanted = (kind = ''): boolean => only?.some((each) => kind === each || kind.startsWith(`${each}.`)) ?? true;
   const touches = (from: number, to: number): boolean => from <= range.end.line && to >= range.start.line;
@@ -162,11 +168,13 @@ export function actionsAt(context: Context, { range, context: { only } }: CodeAc
   const loop =
     here.findLast(({ node }) => markOf(node).start <= offset && offset <= markOf(node).end) ??
     here.find(({ plan }) => plan);
+  // Saving a file with `source.fixAll` on must not add a dependency and threads to a program unasked.
+  const isAskedFor = triggerKind !== CodeActionTriggerKind.Automatic || only?.includes(FIX_ALL);
   const actions = [
     ...(loop ? actionsOnLoop(context, loop, isWanted(CodeActionKind.QuickFix)) : []),
     ...verdicts.calls.flatMap((call) => actionsOnCall(context, call, touches)),
     ...(isMarked ? fixingAll(context, CodeActionKind.QuickFix, 2) : []),
-    ...(only && isWanted(FIX_ALL) ? fixingAll(context, FIX_ALL, 1) : []),
+    ...(only && isWanted(FIX_ALL) && isAskedFor ? fixingAll(context, FIX_ALL, 1) : []),
   ];
   return actions.filter(({ kind }) => isWanted(kind));
 }

@@ -67,6 +67,11 @@ test('a worthwhile loop gets a mark, a lens and a quick fix that is tied to the 
     edit: { documentChanges: [{ textDocument: { uri, version: 1 } }] },
   });
   expect(server.applied(fix)).toContain('Parallel.for(0, 5000, (i) => {\n  out[i] = work(i);\n});');
+  const onSave = 2;
+  expect(await server.actions(uri, 0, ['source.fixAll'], onSave)).toEqual([]);
+  expect(server.applied((await server.actions(uri, 0, ['source.fixAll.looplane'], onSave))[0])).toBe(
+    server.applied(fix),
+  );
   expect(await server.change(uri, server.applied(silence))).toEqual([]);
   expect(await server.actions(uri, 0, ['source.fixAll'])).toEqual([]);
 });

@@ -58,10 +58,10 @@ export async function startServer(folders, { nodeFlags = [] } = {}) {
     /** Lines and characters count from 0. */
     hover: async (uri, line, character) => (await ask('hover', uri, { position: { line, character } }))?.contents.value,
     lenses: (uri) => ask('codeLens', uri),
-    actions: (uri, line, only) =>
+    actions: (uri, line, only, triggerKind) =>
       ask('codeAction', uri, {
         range: { start: { line, character: 0 }, end: { line, character: 0 } },
-        context: { diagnostics: [], only },
+        context: { diagnostics: [], only, triggerKind },
       }),
     /** The document's text after the action. */
     applied({ edit: { documentChanges } }) {
