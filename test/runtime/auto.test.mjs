@@ -41,6 +41,14 @@ test('a small loop leaves a large capture unread', () => {
   expect(summary).toMatchObject({ lanes: 1, iterations: 8 });
 });
 
+test('a huge range that fills an array moves when it is told to', () => {
+  const found = [];
+  const { lanes } = summaryOf(() =>
+    Parallel.for(0, 1e15, (i, state) => void (i < 50 ? (found[i] = i) : state.break()), force),
+  );
+  expect([lanes, found]).toEqual([4, range(50)]);
+});
+
 test.each([undefined, 7])('lanes that give up on costly results leave no gap, with chunkSize %s', (chunkSize) => {
   const rows = [];
   const folded = [];

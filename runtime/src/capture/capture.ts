@@ -4,6 +4,7 @@ import { type Memory, packBuffers } from './buffers';
 import { ClosureWalk } from './closures';
 import { type Environment, EnvironmentNeeds } from './environment';
 import { Graph, type GraphNode, viewParts } from './graph';
+import type { Progress } from './growth';
 import { MemberWalk } from './members';
 import { countTowardsCollection, unseenBytes } from './shared-memory';
 import { type Tape, writeTape } from './tape';
@@ -36,13 +37,18 @@ export interface Capture {
 const SMALLEST_SHARED_BUFFER = 2 ** 20;
 
 /** Throws `ParallelCaptureError` for a body that cannot move, and `TooCostly` past the budget. */
-export function capture({ body, localInit, items }: Roots, budget: Budget, otherLanes: number): Capture {
+export function capture(
+  { body, localInit, items }: Roots,
+  budget: Budget,
+  otherLanes: number,
+  progress: Progress,
+): Capture {
   const environment = new EnvironmentNeeds();
   const graph = new Graph(budget, {
     onFunction: (node) => closures.enqueue(node),
     onBuiltin: (path, value) => environment.note(path, undefined, value),
   });
-  const members = new MemberWalk(graph, environment);
+  const members = new MemberWalk(graph, environment, progress);
   const closures: ClosureWalk = new ClosureWalk(graph, members, environment, body);
 
   graph.add(body, true, undefined, 'body');

@@ -7,6 +7,7 @@ import type { Demand } from './demand';
 import type { EnvironmentNeeds } from './environment';
 import { factsOf } from './function-facts';
 import { type Graph, type GraphNode, Verbatim, viewParts } from './graph';
+import { chargeGrowth, type Progress } from './growth';
 import type { Trail } from './obstacle';
 
 export interface Reach {
@@ -66,6 +67,7 @@ export class MemberWalk {
   constructor(
     private readonly graph: Graph,
     private readonly environment: EnvironmentNeeds,
+    private readonly progress: Progress,
   ) {}
 
   /** It recurses along the function's syntax, never along the data. */
@@ -80,6 +82,8 @@ export class MemberWalk {
     }
     const isView = ArrayBuffer.isView(value);
     if (isView) (reach.isBody ? this.named : this.namedByHelpers).add(viewParts(value)[1]);
+
+    if (reach.tracked) chargeGrowth(value, demand, this.progress, graph.budget);
 
     const node = graph.nodeOf(value, parent, step);
     const { members, isComplete } = membersOf(demand, reach);

@@ -22,14 +22,14 @@ const COSTLY_RESULTS = 'Bringing back what the body makes costs more than the la
 
 const refused = (reason: string): Fallback => blockedBy(new ParallelCaptureError(reason));
 
-function pack({ runner, settings, budgetMs }: RoundRequest, otherLanes: number): Capture | Fallback {
+function pack({ runner, settings, from, budgetMs }: RoundRequest, otherLanes: number): Capture | Fallback {
   const shippedFrom = runner.recorder?.now() ?? 0;
   try {
     refreshBuiltins();
     const budget = new Budget(budgetMs);
     if (sharesMemory(settings.disjoint, budget)) return { reason: 'The values listed in `disjoint` share memory.' };
     const roots = { body: runner.body, localInit: runner.work.localInit, items: runner.batch.items };
-    return capture(roots, budget, otherLanes);
+    return capture(roots, budget, otherLanes, { done: from - runner.work.start, remaining: runner.batch.to - from });
   } catch (error) {
     // The reading stopped at the budget, so the whole may cost much more.
     if (error instanceof TooCostly) return { reason: error.message, forecastMs: error.costMs * 3, mayPass: true };
