@@ -10,6 +10,7 @@ import { judgeVariables } from './dependence/variables';
 import type { Effects } from './effects/effects';
 import { effectsOf, type Outline } from './effects/iteration';
 import { type Finding, quoted, REASONS } from './reasons';
+import { doubtsAbout } from './shape/doubts';
 import { type Jump, jumpsOf } from './shape/exits';
 import { findFolds } from './shape/folds';
 import { findFollowers } from './shape/followers';
@@ -156,7 +157,7 @@ export function judge(code: Codebase, header: Header): Judgement {
     ...judgeExits(best),
     ...log.findings,
     ...obstacles,
-    ...outline.folds.flatMap(({ untyped }): Finding[] => (untyped ? [{ code: 'unknown-type', node: untyped }] : [])),
+    ...outline.folds.flatMap((fold) => doubtsAbout(code, fold, header)),
     ...fractionsIn(code, outline, log),
     ...judgeThrows(code, header.loop, log, aliases, lingering),
     ...notesOn(best),

@@ -23,6 +23,7 @@ import {
   ownerOf,
   thisUses,
 } from '../analysis/code/syntax';
+import { fixedValue } from '../analysis/code/origins';
 import { sortOf } from '../analysis/code/sorts';
 import type { Plan } from '../analysis/judge';
 import { bodyOf } from '../analysis/shape/header';
@@ -55,6 +56,14 @@ function staysNarrowed(code: Codebase, symbol: ts.Symbol, loop: ts.Node): boolea
   return !isVar(declaration) && !ts.isSourceFile(ownerOf(declaration)) && code.writesTo(symbol).every(isPast);
 }
 
+function elementType(code: Codebase, { expression }: ts.ElementAccessExpression): ts.Type | undefined {
+  const holder = code.typeOf(expression);
+  const type = code.checker.isTupleType(holder)
+    ? undefined
+    : (holder.getNumberIndexType() ?? holder.getStringIndexType());
+  return type?.isUnion() ? type : undefined;
+}
+
 /** The type that it has in a closure, if that is wider than the one it has in the loop. */
 function widenedType({ code, style, loop }: Draft, node: Reference): ts.Type | undefined {
   if (!style.isTyped) return undefined;
@@ -67,7 +76,7 @@ function widenedType({ code, style, loop }: Draft, node: Reference): ts.Type | u
     !evolvingDeclaration(symbol);
   if (symbol && ts.isIdentifier(node) && staysNarrowed(code, symbol, loop)) return undefined;
   const declared = ts.isElementAccessExpression(node)
-    ? code.typeOf(node.expression).getNumberIndexType()
+    ? elementType(code, node)
     : isData
       ? code.checker.getTypeOfSymbol(symbol)
       : undefined;
@@ -82,7 +91,12 @@ function widenedType({ code, style, loop }: Draft, node: Reference): ts.Type | u
 /** Whether a condition in the body is a constant, which may stand for the test that narrows it. */
 function isUnderNamedTest({ code, loop }: Draft, node: ts.Node): boolean {
   const isNamed = (test: ts.Node): boolean =>
-    descendants(test).some((each) => isValueReference(each) && sortOf(code, each) === 'boolean');
+    descendants(test).some(
+      (each) =>
+        isValueReference(each) &&
+        sortOf(code, each) === 'boolean' &&
+        fixedValue(code, code.symbolOf(each))?.getText().includes(node.getText()),
+    );
   const testOf = (each: ts.Node): ts.Node | undefined =>
     ts.isIfStatement(each)
       ? each.expression

@@ -38,12 +38,18 @@ export function itemsHeading(draft: Draft, header: ItemsHeader, plan: Plan, need
   const { style } = draft;
   const { loop, sort, view, binding } = header;
   const isReused = needsItemBack || plan.lingering.length > 0 || plan.guards.includes(SOURCE);
-  const source = isReused ? draft.stable(header.source, 'items') : undefined;
+  // An iterator can be gone through only once.
+  const isLazy = sort === 'object' || sort === 'unknown';
+  const source = isReused
+    ? isLazy
+      ? draft.hoist(`[...${draft.text(header.source)}]`, 'items')
+      : draft.stable(header.source, 'items')
+    : undefined;
   const entry = splitEntry(header);
   const whole = draft.text(loop.expression, source ? [replace(header.source, source)] : []);
   const first = draft.text(entry?.[1] ?? binding);
   const position = entry?.[0] ?? (plan.followers.length > 0 ? draft.innerName('index', 'position') : undefined);
-  const isList = sort === 'array' || sort === 'typed';
+  const isList = sort === 'array' || sort === 'typed' || isLazy;
   const itemAt = (index: string): string =>
     `${isList && (entry ?? !view) ? source : `[...${whole}]`}[${index}]${draft.present}`;
   const keyword =
@@ -72,7 +78,7 @@ export function forwardingCall(draft: Draft, header: CallbackHeader, { first, po
       : header.sort === 'set'
         ? [first, first]
         : [first, position];
-  const count = Math.max(arityOf(draft.code, header.callback) ?? 2, 1);
+  const count = arityOf(draft.code, header.callback) ?? 2;
   return `${draft.text(header.callback)}(${args.slice(0, count).join(', ')})`;
 }
 

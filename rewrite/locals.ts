@@ -119,9 +119,11 @@ function mergeOf(draft: Draft, fold: Fold, targets: readonly string[], locals: r
       return style.end(`for (const ${item} of ${local}) ${target}.${fold.kind === 'set' ? 'add' : 'push'}(${item})`);
     }
     case 'histogram': {
+      // An ordinary array may have holes, which an idle bin must leave alone.
+      const isSparse = sortOf(draft.code, fold.targets[0].uses[0]) === 'array';
       const bin = draft.innerName('bin', 'slot');
       return style.end(
-        `for (let ${bin} = 0; ${bin} < ${local}.length; ${bin}++) ${target}[${bin}]${present} += ${local}[${bin}]${present}`,
+        `for (let ${bin} = 0; ${bin} < ${local}.length; ${bin}++) ${isSparse ? `if (${local}[${bin}] !== 0) ` : ''}${target}[${bin}]${present} += ${local}[${bin}]${present}`,
       );
     }
     case 'map':

@@ -39,7 +39,9 @@ function headerSymbols({ code }: Draft, { header }: Plan): (ts.Symbol | undefine
 function isNarrowed({ code, style }: Draft, node: ts.Node, body: ts.Node): boolean {
   if (!style.isTyped || !(isValueReference(node) || isMember(node)) || isWritten(node)) return false;
   const earlier = descendants(body).find((each) => each.kind === node.kind && each.getText() === node.getText());
-  return earlier !== undefined && code.typeOf(earlier) !== code.typeOf(node);
+  const declared = isValueReference(node) ? code.symbolOf(node)?.valueDeclaration : undefined;
+  const first = declared && ts.isBindingElement(declared) ? declared.name : earlier;
+  return first !== undefined && code.typeOf(first) !== code.typeOf(node);
 }
 
 export function needOf(draft: Draft, plan: Plan): Need {

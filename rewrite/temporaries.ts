@@ -57,12 +57,13 @@ export function moveTemporaries(draft: Draft, { header, temporaries }: Plan): vo
     const shown = style.isTyped && !(type.flags & ts.TypeFlags.Any) ? typeText(code, type, header.loop) : undefined;
     const inferred = shown ? `: ${shown}` : '';
     if (canDeclareAt(uses[0], uses)) {
-      const isLiteral = /^[[{]/.test((uses[0].parent as ts.BinaryExpression).right.getText());
+      const { right } = uses[0].parent as ts.BinaryExpression;
+      const needsType = /^([[{]|new (Set|Map|Array)\()/.test(right.getText()) || code.typeOf(right) !== type;
       const keyword = uses.filter(isWritten).length > 1 ? 'let' : 'const';
       draft.edits.push(
         replace(
           uses[0],
-          `${keyword} ${symbol.name}${isPlain ? '' : annotationOf(draft, symbol) || (isLiteral ? inferred : '')}`,
+          `${keyword} ${symbol.name}${isPlain ? '' : annotationOf(draft, symbol) || (needsType ? inferred : '')}`,
         ),
       );
     } else {

@@ -1,6 +1,7 @@
 /** Types that the compiler worked out from a loop's assignments, and that must be written down once those move. */
 import ts from 'typescript';
 import type { Codebase } from '../analysis/code/codebase';
+import { runsAgain } from '../analysis/code/liveness';
 import {
   canonical,
   contains,
@@ -70,24 +71,24 @@ function keepWide({ code, loop }: Draft, target: ts.Expression): Edit[] {
   const nodes = ownNodes(ownerOf(loop));
   const later = nodes.filter(
     (node) =>
-      node.pos >= loop.end && node.kind === target.kind && canonical(node as ts.Expression) === canonical(target),
+      !contains(loop, node) &&
+      (node.pos >= loop.end || runsAgain(symbol, loop)) &&
+      node.parent !== declaration &&
+      node.kind === target.kind &&
+      canonical(node as ts.Expression) === canonical(target),
   );
   const isFlag = (declared.flags & ts.TypeFlags.Boolean) !== 0;
-  if (
-    later.length === 0 ||
-    !(declared.isUnion() || evolving) ||
-    (isFlag && !later.some(({ parent }) => ts.isBinaryExpression(parent)))
-  )
-    return [];
+  const isRead = later.length > 0 || (ts.isPropertyAccessExpression(target) && !isFlag);
+  const isPickedApart = later.some(({ parent }) => ts.isBinaryExpression(parent) || ts.isSwitchStatement(parent));
+  if (!isRead || !(declared.isUnion() || evolving) || (isFlag && !isPickedApart)) return [];
 
   const last = nodes
     .filter(isPlainAssignment)
     .findLast((each) => each.end <= loop.pos && canonical(each.left) === canonical(target));
   const own = ts.isVariableDeclaration(declaration) && ownerOf(declaration) === ownerOf(loop) ? declaration : undefined;
-  const type = (own?.type?.getText() ?? typeText(code, evolving ? code.typeOf(later[0]) : declared, loop))?.replace(
-    /^(false|true)$/,
-    'boolean',
-  );
+  const type = (
+    own?.type?.getText() ?? typeText(code, evolving ? code.typeOf(later[later.length - 1]) : declared, loop)
+  )?.replace(/^(false|true)$/, 'boolean');
   if (!type || (last ?? own?.initializer) === undefined) return [];
   if (last) return cast(last.right, type);
   return own?.initializer

@@ -31,7 +31,7 @@ export function isSettledField(code: Codebase, name: string): boolean {
     write.expression.kind === ts.SyntaxKind.ThisKeyword &&
     ts.isConstructorDeclaration(ownerOf(write));
   return (
-    name !== 'length' &&
+    !/^(length|size|byteLength|lastIndex)$/.test(name) &&
     code
       .definitionsOf(name)
       .every((each) => (isMember(each) ? isBuilding(each) : !ts.isAccessor(each) && !ts.isCallExpression(each)))

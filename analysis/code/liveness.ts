@@ -59,3 +59,10 @@ export function readAfter(code: Codebase, symbol: ts.Symbol, loop: ts.Node): ts.
   if (!isLocal(declaration)) return outside[0];
   return outside.find((read) => !isLocal(read) || !isShielded(code, read, symbol, loop));
 }
+
+/** Whether the loop may start again, and find in the variable what it left there. */
+export function runsAgain({ valueDeclaration: declaration }: ts.Symbol, loop: ts.Node): boolean {
+  if (!declaration || ownerOf(declaration) !== ownerOf(loop)) return true;
+  const around = ts.findAncestor(loop.parent, (node) => isLoopStatement(node) || node === ownerOf(loop));
+  return around !== undefined && isLoopStatement(around) && !contains(around.statement, declaration);
+}

@@ -160,7 +160,7 @@ export class Ownership {
 
   private isHarmlessAlias(name: ts.BindingName | undefined, depth: number): boolean {
     if (!name || depth < 0) return true;
-    if (!ts.isIdentifier(name)) return depth === 0;
+    if (!ts.isIdentifier(name)) return depth === 0 && !/\bbuffer\b/.test(name.getText());
     const symbol = this.code.symbolOf(name);
     if (!symbol || symbol === this.stranger || (!ts.isParameter(name.parent) && this.code.isExported(symbol)))
       return false;

@@ -1,7 +1,7 @@
 /** Sorts the outer variables that a loop assigns into temporaries and dependences. */
 import type ts from 'typescript';
 import { type Codebase, remembered } from '../code/codebase';
-import { readAfter } from '../code/liveness';
+import { readAfter, runsAgain } from '../code/liveness';
 import { contains } from '../code/syntax';
 import type { VariableUse } from '../effects/effects';
 import type { Outline } from '../effects/iteration';
@@ -34,7 +34,7 @@ function judgeOne(
       name,
     };
   if (folded) return undefined;
-  const elsewhere = uses.find(({ node }) => !contains(loop, node));
+  const elsewhere = uses.find(({ isInLoop, fold }) => !isInLoop || fold);
   if (elsewhere) return { code: 'shared-write', node: write.node, other: elsewhere.node, name };
   const later = readAfter(code, symbol, loop);
   return later ? { code: 'last-value', node: write.node, other: later, name } : 'temporary';
@@ -45,19 +45,25 @@ export function judgeVariables(code: Codebase, log: readonly VariableUse[], { he
   const bySymbol = new Map<ts.Symbol, VariableUse[]>();
   for (const use of log) remembered(bySymbol, use.symbol, () => []).push(use);
   const counters = [...(header.kind === 'counted' ? [header.symbol] : []), ...followers.map(({ symbol }) => symbol)];
+  const resumed = [
+    ...(header.kind === 'counted' && header.from === header.index ? [header.symbol] : []),
+    ...followers.filter(({ start }) => !start).map(({ symbol }) => symbol),
+  ];
   const result: Variables = {
     findings: [],
     temporaries: [],
-    lingering: counters.filter((symbol) => readAfter(code, symbol, loop)),
+    lingering: counters.filter(
+      (symbol) => readAfter(code, symbol, loop) ?? (resumed.includes(symbol) && runsAgain(symbol, loop)),
+    ),
   };
   for (const [symbol, uses] of bySymbol) {
     if (counters.includes(symbol)) {
       // Each iteration gets a variable of its own, which code outside the body would not see.
-      const stray = uses.find(({ node, kind }) => kind === 'exposed' || !contains(loop, node));
+      const stray = uses.find(({ isInLoop, kind, fold }) => kind === 'exposed' || !isInLoop || fold);
       const moved = code.writesTo(symbol).find((write) => contains(loop, write)) ?? loop;
       if (stray)
         result.findings.push({
-          code: contains(loop, stray.node) ? 'not-counted' : 'last-value',
+          code: stray.isInLoop && !stray.fold ? 'not-counted' : 'last-value',
           node: moved,
           other: stray.node,
         });

@@ -127,7 +127,7 @@ export function invoke(
   const run = (): void => {
     bindParameters(walk, fn, args);
     before?.();
-    const replacement = walk.replaced.get(fn.body);
+    const replacement = walk.replacementOf(fn.body);
     if (replacement) replacement();
     else if (!ts.isBlock(fn.body)) giveBack(walk, evaluate(walk, fn.body));
     else if (!execute(walk, fn.body)) giveBack(walk, PRIMITIVE);

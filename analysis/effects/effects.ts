@@ -36,6 +36,8 @@ export interface VariableUse {
   readonly node: ts.Node;
   /** An `exposed` read may see what an earlier iteration left. */
   readonly kind: 'write' | 'read' | 'exposed';
+  /** False in a callee, which would not see a variable that the rewrite moves into the body. */
+  readonly isInLoop: boolean;
   readonly fold: Fold | undefined;
 }
 

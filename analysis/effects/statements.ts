@@ -80,7 +80,7 @@ export function giveBack(walk: Walk, value: Value): void {
 }
 
 export function execute(walk: Walk, node: ts.Statement): boolean {
-  const replacement = walk.replaced.get(node);
+  const replacement = walk.replacementOf(node);
   if (replacement) return replacement();
   if (ts.isExpressionStatement(node)) evaluate(walk, node.expression);
   else if (ts.isVariableStatement(node)) declare(walk, node.declarationList);

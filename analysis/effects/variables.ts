@@ -48,7 +48,14 @@ function readOuter(walk: Walk, symbol: ts.Symbol, node: ts.Expression): Value {
   const isAssignable =
     walk.code.writesTo(symbol).length > 0 || (declaration !== undefined && contains(walk.loop, declaration));
   const cell = isAssignable ? cellIn(walk, undefined, symbol) : undefined;
-  if (cell) walk.log.variables.push({ symbol, node, kind: cell.state.isSet ? 'read' : 'exposed', fold: walk.fold });
+  if (cell)
+    walk.log.variables.push({
+      symbol,
+      node,
+      kind: cell.state.isSet ? 'read' : 'exposed',
+      fold: walk.fold,
+      isInLoop: walk.isInLoop,
+    });
   if (cell?.state.isSet) return { refs: cell.read(), number: cell.state.number };
 
   // A closure that was made elsewhere has variables of some call that we know nothing of. There may be many.
@@ -87,7 +94,7 @@ export function assignVariable(walk: Walk, name: ts.Identifier, value: Value): v
   const declaration = symbol?.valueDeclaration;
   if (!symbol || !declaration || walk.code.isBuiltIn(declaration)) return walk.report('ordered-effect', name);
   const [home] = homeOf(walk, declaration);
-  if (!home) walk.log.variables.push({ symbol, node: name, kind: 'write', fold: walk.fold });
+  if (!home) walk.log.variables.push({ symbol, node: name, kind: 'write', fold: walk.fold, isInLoop: walk.isInLoop });
   const cell = cellIn(walk, home, symbol);
   const isReassigned = walk.code.writesTo(symbol).length > 0 || isVar(declaration);
   cell.add(isReassigned ? walk.places.kept(value.refs) : value.refs);

@@ -58,6 +58,18 @@ export class Walk {
     this.frame = this.root = new Frame(this.passes, loop, undefined, undefined);
   }
 
+  /** Whether the current code is the loop's own, and not a callee's. Under recursion, one text is both. */
+  get isInLoop(): boolean {
+    let { frame } = this;
+    while (frame.parent) frame = frame.parent;
+    return frame === this.root;
+  }
+
+  replacementOf(node: ts.Node): (() => boolean) | undefined {
+    const replacement = this.replaced.get(node);
+    return replacement && this.isInLoop ? replacement : undefined;
+  }
+
   step(count = 1): void {
     if ((this.steps += count) > MOST_STEPS) throw new TooComplex();
   }

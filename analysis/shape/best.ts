@@ -8,7 +8,10 @@ import {
   canonical,
   contains,
   descendants,
+  isLoopStatement,
+  isMember,
   isPlainAssignment,
+  wrapped,
   isValueReference,
   isWritten,
   operandsOf,
@@ -35,9 +38,13 @@ function readingsOf(test: ts.Expression): Reading[] {
 
 /** These also run for items that are only the best of their run, so they may not count on more than their types say. */
 function isSafeAnywhere(expression: ts.Node): boolean {
-  return !descendants(expression).some(
-    (node) => isWritten(node) || (ts.isNonNullExpression(node) && !ts.isElementAccessExpression(node.expression)),
-  );
+  const loop = ts.findAncestor(expression, (node) => isLoopStatement(node) || ts.isFunctionLike(node));
+  const earlier = expression.getSourceFile().text.slice(loop?.pos, expression.pos);
+  const mayBeMissing = (node: ts.Node): boolean =>
+    ts.isElementAccessExpression(node)
+      ? isMember(wrapped(node).parent) && !earlier.includes(node.getText())
+      : ts.isNonNullExpression(node) && !ts.isElementAccessExpression(node.expression);
+  return !descendants(expression).some((node) => isWritten(node) || mayBeMissing(node));
 }
 
 /** `if (score > top) { top = score; at = i; }`, perhaps under further conditions. */
@@ -55,7 +62,10 @@ function byScore(code: Codebase, node: ts.IfStatement, assignments: readonly ts.
       return {
         kind: 'best',
         merge: `if (L ${operator} T) T = L`,
-        identity: sortOf(code, top) === 'number' ? `${operator.startsWith('>') ? '-' : ''}Infinity` : undefined,
+        identity:
+          code.typeOf(own.left).flags & (ts.TypeFlags.Number | ts.TypeFlags.Any) && sortOf(code, top) === 'number'
+            ? `${operator.startsWith('>') ? '-' : ''}Infinity`
+            : undefined,
         targets: [{ uses: [bare(top), bare(own.left)] }, ...beside.map(({ left }) => ({ uses: [bare(left)] }))],
         updates: [{ nodes: [node], operands: [...conditions.slice(0, position), score, ...later], speculates: false }],
         rounds: false,
@@ -112,6 +122,8 @@ function byItem(
   const absent = second && substituted(first, usesIn(first), 'T');
   if (!target || third || (absent && !/^(!T|T ===? (null|undefined))$/.test(absent)) || !isSafeAnywhere(right))
     return undefined;
+  // 0 and '' are falsy too.
+  if (absent === '!T' && sortOf(code, left) !== 'object') return undefined;
   const isOwn = (each: ts.Node): boolean =>
     isValueReference(each) && contains(header.loop, code.symbolOf(each)?.valueDeclaration ?? header.loop.parent);
   for (const [score, top, operator] of readingsOf(second ?? first)) {

@@ -80,7 +80,7 @@ const ALL: readonly Form[] = [
   ...forms('flag', 'T &&= L', ['T = false', 'T = V && T', 'T &&= V', 'T = T && V'], 'true'),
 
   ...forms('collect', '', ['T.push(Args)', 'T[T.length] = V']),
-  ...forms('concat', 'T = T.concat(L)', ['T = T.concat(Args)', 'T = [...T, V]', 'T = [...T, ...V]']),
+  ...forms('concat', 'if (L.length > 0) T = T.concat(L)', ['T = T.concat(Args)', 'T = [...T, V]', 'T = [...T, ...V]']),
   ...forms('set', '', ['T.add(V)', 'if (!T.has(V)) T.add(V)']),
   ...forms('tally', 'map', [
     ...orZero('T.get(K)').flatMap((read) => [`T.set(K, ${read} + V)`, `const L = ${read}; T.set(K, L + V)`]),

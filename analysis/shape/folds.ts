@@ -4,10 +4,10 @@
  */
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
-import { constantOf, isNatural, isWhole } from '../code/numbers';
-import { assignedValue, valuesOf } from '../code/origins';
+import { isNatural, isWhole } from '../code/numbers';
+import { valuesOf } from '../code/origins';
 import { alternatives, builtInName, isPrimitive, type Sort, sortOf, sortOfType, typedArrayName } from '../code/sorts';
-import { canonical, contains, descendants, isWritten, siblingsOf, statementsOf } from '../code/syntax';
+import { canonical, contains, descendants, isWritten, siblingsOf } from '../code/syntax';
 import { bestIn } from './best';
 import { type FoldKind, type Form, FORMS } from './fold-forms';
 import { bodyOf, type Header } from './header';
@@ -39,8 +39,6 @@ export interface Fold {
   readonly targets: readonly Target[];
   readonly updates: readonly Update[];
   readonly rounds: boolean;
-  /** A part of a sum that may not be a number. */
-  readonly untyped?: ts.Node | undefined;
 }
 
 const NUMERIC: readonly Sort[] = ['number', 'bigint'];
@@ -126,27 +124,6 @@ function suits(code: Codebase, form: Form, bindings: Bindings, values: readonly 
   }
 }
 
-/** Merging cuts the target to 32 bits or to the modulus, which the plain loop does not if it never updates it. */
-function changesIdleTarget(
-  code: Codebase,
-  { kind, merge }: Form,
-  target: ts.Expression,
-  modulus: ts.Expression | undefined,
-  update: ts.Node,
-  header: Header,
-): boolean {
-  const symbol = kind === 'bitwise' || kind === 'checksum' ? code.variableOf(target) : undefined;
-  const start = (symbol?.valueDeclaration as ts.VariableDeclaration | undefined)?.initializer;
-  const value = (start && constantOf(code, start)) ?? 0;
-  const cut = modulus
-    ? value % (constantOf(code, modulus) ?? Infinity)
-    : merge.includes('>>>')
-      ? value >>> 0
-      : value | 0;
-  const isAlways = statementsOf(bodyOf(header) as ts.Statement)[0] === update;
-  return cut !== value && sortOf(code, target) === 'number' && !isAlways;
-}
-
 function foldByForm(code: Codebase, nodes: readonly ts.Node[], header: Header): Fold | undefined {
   for (const form of FORMS) {
     const { bindings, matched } = form.template.match(nodes) ?? {};
@@ -171,16 +148,6 @@ function foldByForm(code: Codebase, nodes: readonly ts.Node[], header: Header): 
     const adds = ['sum', 'tally', 'histogram'].includes(form.kind);
     const start = form.kind === 'sum' ? code.variableOf(uses[0]) : undefined;
     const starts = (start && valuesOf(code, start))?.filter(ts.isNumericLiteral) ?? [];
-    if (changesIdleTarget(code, form, uses[0], modulus, matched[0], header)) continue;
-    const parts =
-      form.kind === 'sum'
-        ? [
-            ...values,
-            ...(start ? code.writesTo(start) : [])
-              .filter((write) => !contains(header.loop, write))
-              .flatMap((write) => assignedValue(write) ?? []),
-          ]
-        : [];
     const isExact =
       sortOf(code, uses[0]) === 'bigint' || (adds && [...values, ...starts].every((value) => isWhole(code, value)));
     return {
@@ -197,7 +164,6 @@ function foldByForm(code: Codebase, nodes: readonly ts.Node[], header: Header): 
           speculates: /^T (\|\||&&)=|= T (\|\||&&)/.test(form.template.text),
         },
       ],
-      untyped: form.template.text.includes('+') ? parts.find((part) => sortOf(code, part) === 'unknown') : undefined,
       rounds: (adds || form.kind === 'product') && (!isExact || typedArrayName(code, uses[0]) === 'Float32Array'),
     };
   }
@@ -213,7 +179,6 @@ function joined(first: Fold, second: Fold): Fold | undefined {
     targets: first.targets.map(({ uses }, at) => ({ uses: [...uses, ...second.targets[at].uses] })),
     updates: [...first.updates, ...second.updates],
     rounds: first.rounds || second.rounds,
-    untyped: first.untyped ?? second.untyped,
   };
 }
 

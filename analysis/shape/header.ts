@@ -1,7 +1,7 @@
 /** Reads what a loop runs over. */
 import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
-import { constantOf, isNatural } from '../code/numbers';
+import { constantOf, isNatural, isWhole } from '../code/numbers';
 import { type Sort, sortOf } from '../code/sorts';
 import {
   bare,
@@ -123,7 +123,7 @@ function countdownIn(code: Codebase, condition: ts.Expression): Test | undefined
   const isCompared = ts.isBinaryExpression(condition) && condition.operatorToken.kind === Kind.GreaterThanToken;
   const moved = isCompared ? bare(condition.left) : condition;
   const step = isIncrement(moved) && ts.isPostfixUnaryExpression(moved) ? stepOf(code, moved) : undefined;
-  return step?.size === -1
+  return step?.size === -1 && (!isCompared || isWhole(code, condition.right))
     ? { comparison: '>=', bound: isCompared ? condition.right : undefined, shift: -1, step }
     : undefined;
 }

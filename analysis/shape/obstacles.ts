@@ -10,6 +10,7 @@ import {
   descendants,
   hasModifier,
   isFunctionWithBody,
+  isMember,
   methodCall,
   namesIn,
   ownNodes,
@@ -29,8 +30,12 @@ function inCounting(code: Codebase, header: CountedHeader, followers: readonly F
   const math = code.checker.resolveName('Math', loop, ts.SymbolFlags.Value, false)?.valueDeclaration;
   if (math && !code.isBuiltIn(math))
     return [{ code: 'no-rewrite', node: math, name: 'a loop in the scope of another `Math`' }];
-  const startsFromIndex = header.starts.find(({ value }) =>
-    code.referencesTo(header.symbol).some((use) => contains(value, use)),
+  const startsFromIndex = [...header.starts, { value: from, node: from }].find(
+    ({ value }) =>
+      value !== index &&
+      [header.symbol, ...followers.map(({ symbol }) => symbol)].some((symbol) =>
+        code.referencesTo(symbol).some((use) => contains(value, use)),
+      ),
   );
   if (startsFromIndex) return [{ code: 'no-rewrite', node: startsFromIndex.node }];
   const sorts = [from, bound, header.lead].flatMap((each) => (each ? [sortOf(code, each)] : []));
@@ -95,12 +100,19 @@ export function arityOf(code: Codebase, callback: ts.Expression): number | undef
     return /^(Number|String|Boolean|BigInt|parseFloat|Math\.(?!min|max|pow|hypot|atan2|imul))/.test(name)
       ? 1
       : undefined;
+  const declared = ts.isIdentifier(bare(callback))
+    ? code
+        .typeOf(callback)
+        .getCallSignatures()
+        .map(({ parameters }) => parameters.length)
+    : [];
   const arities = originsOf(code, [callback]).map((fn) =>
     isFunctionWithBody(fn) && !fn.parameters.some((each) => each.dotDotDotToken ?? each.name.getText() === 'this')
       ? fn.parameters.length
       : Infinity,
   );
-  return Math.max(...arities) <= 3 && arities.length > 0 ? Math.max(...arities) : undefined;
+  const most = Math.max(...arities, ...declared);
+  return most <= 3 && arities.length > 0 ? most : undefined;
 }
 
 function inCallback(code: Codebase, header: CallbackHeader): Finding[] {
@@ -162,6 +174,16 @@ function inBody(header: Header): Finding[] {
 
 export function obstaclesOf(code: Codebase, header: Header, followers: readonly Follower[]): Finding[] {
   const found = inBody(header);
+  // A step is read before the loop, where the element that it comes from may not be there.
+  const amounts = [...(header.kind === 'counted' ? [header.step] : []), ...followers.flatMap(({ advance }) => advance)];
+  const isOfElement = (node: ts.Node): boolean => isMember(node) && ts.isElementAccessExpression(bare(node.expression));
+  const early = amounts.flatMap(({ factors }) => factors.flatMap((factor) => descendants(factor))).find(isOfElement);
+  if (early)
+    found.push({
+      code: 'no-rewrite',
+      node: early,
+      name: 'a step that is read from an element, and has no name of its own,',
+    });
   if (header.kind === 'counted') return [...found, ...inCounting(code, header, followers)];
   const isRead = header.kind === 'items' || header.method === 'forEach';
   const isMatches = methodCall(bare(header.source))?.name === 'matchAll';

@@ -45,7 +45,7 @@ const simple = weighted(
   [2, code`${oneOf('sum +=', 'sum -=', 'sum ^=', 'box.n +=', 'text +=', 't =', 't =', 'top =')} ${value};`],
   [2, code`${oneOf('list.push(', 'seen.add(', 'counts.set(i % 4, ')}${value});`],
   [1, code`bins[${value} & 7]++;`],
-  [1, code`${oneOf('k++;', 'k += 2;', 'c[k++] = i;', 'a[k] = i; k += w;')}`],
+  [1, code`${oneOf('k++;', 'k += 2;', 'c[k++] = i;', 'a[k] = i; k += w;', 'c[k] = i; k += i;')}`],
   [1, code`{ const s = ${value}; if (s ${oneOf('>', '>=', '<')} top) { top = s; where = i; } }`],
   [1, code`${oneOf('put', 'swap')}(${list}, ${near}, ${oneOf('i', 'i + 40')});`],
   [
@@ -85,6 +85,7 @@ const header = oneOf(
   'for (const i of data.slice(0, n).keys())',
   'for (const [i, _x] of data.slice(0, n).entries())',
 );
+const rounds = oneOf('', '', 'for (let round = 0; round < 2; round++)');
 const lists = oneOf(
   'make(), make(), make()',
   'make(), make(), make()',
@@ -112,6 +113,7 @@ function run(a: Int32Array, b: Int32Array, c: Int32Array, cells: { v: number; w:
   const counts = new Map<number, number>();
   const bins = new Int32Array(8);
   let sum = 5, top = 20, where = -1, t = 1, k = 0, text = '';
+  ${rounds}
   ${header} { // <<
     ${fc.array(statement, { minLength: 1, maxLength: 3 }).map((all) => all.join('\n    '))}
   }
