@@ -15,6 +15,8 @@ export interface Published {
 }
 
 const WORD = /[\p{L}_$][\p{L}\d_$]*/gu;
+const TOP_LEVEL_NAME =
+  /^(?:(?:export|default|async|declare) )*(?:function\*?|const|let|var|interface|type|enum) ([\p{L}\d_$]+)/gmu;
 
 function declaredBy(statement: ts.Statement): string[] {
   if (ts.isVariableStatement(statement))
@@ -34,9 +36,7 @@ function statementsNear(file: ts.SourceFile, changed: Span, removed: string): Sp
   if (edited.some(({ node }) => ts.isImportDeclaration(node)) || /\b(import|class|prototype)\b/.test(removed))
     return undefined;
   const gone: string[] = removed.match(WORD) ?? [];
-  const isLost = (word: string): boolean =>
-    new RegExp(`\\b(function|const|let|var|interface|type|enum)\\s+${word.replaceAll('$', '\\$')}`).test(removed);
-  const lost = gone.filter(isLost);
+  const lost = [...removed.matchAll(TOP_LEVEL_NAME)].map(([, name]) => name);
 
   const users = new Set([...edited, ...parts.filter(({ uses }) => lost.some((word) => uses.has(word)))]);
   for (const { declares } of users)

@@ -1,6 +1,6 @@
 /** Which code a member of some object may run: its declaration, overrides, and whatever else fits the type. */
 import ts from 'typescript';
-import type { Codebase } from './codebase';
+import { type Codebase, remembered } from './codebase';
 import { initialValues, originsOf } from './origins';
 import { alternatives } from './sorts';
 import { hasModifier, isMember } from './syntax';
@@ -18,11 +18,15 @@ function hostOf(code: Codebase, definition: ts.Node): ts.Type | undefined {
 
 /** Types are structural, so anything that has the right names may turn up. */
 function mayStandFor(code: Codebase, definition: ts.Node, type: ts.Type, name: string): boolean {
-  const host = hostOf(code, definition);
+  const host = code.remember(hostOf, definition, () => hostOf(code, definition));
   if (!host || host.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.Instantiable | ts.TypeFlags.Union))
     return true;
   const covers = (wide: ts.Type, narrow: ts.Type): boolean => {
-    const names = new Set(wide.getProperties().map(({ escapedName }) => escapedName));
+    const names = code.remember(
+      mayStandFor,
+      wide,
+      () => new Set(wide.getProperties().map(({ escapedName }) => escapedName)),
+    );
     return narrow
       .getProperties()
       .every(({ flags, escapedName }) => flags & ts.SymbolFlags.Optional || names.has(escapedName));
@@ -47,11 +51,14 @@ export function definitionsFor(code: Codebase, receiver: ts.Node, name: string):
   const types = alternatives(code, code.typeOf(receiver));
   if (types.length === 0 || types.some(({ flags }) => !(flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))))
     return all;
-  return all.filter((definition) =>
-    types.some(
-      (type) =>
-        type.getProperty(name)?.declarations?.includes(definition as ts.Declaration) ||
-        mayStandFor(code, definition, type, name),
+  const known = code.remember(definitionsFor, code.typeOf(receiver), () => new Map<string, ts.Node[]>());
+  return remembered(known, name, () =>
+    all.filter((definition) =>
+      types.some(
+        (type) =>
+          type.getProperty(name)?.declarations?.includes(definition as ts.Declaration) ||
+          mayStandFor(code, definition, type, name),
+      ),
     ),
   );
 }

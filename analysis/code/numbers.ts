@@ -151,12 +151,12 @@ class Prover {
 }
 
 export function isWhole(code: Codebase, expression: ts.Expression): boolean {
-  return new Prover(code, 'whole').holds(expression);
+  return code.remember(isWhole, expression, () => new Prover(code, 'whole').holds(expression));
 }
 
 /** Whether it is whole provided that the numbers which come from outside are. */
 export function looksWhole(code: Codebase, expression: ts.Expression): boolean {
-  return new Prover(code, 'whole', true).holds(expression);
+  return code.remember(looksWhole, expression, () => new Prover(code, 'whole', true).holds(expression));
 }
 
 export function isNatural(code: Codebase, expression: ts.Expression): boolean {

@@ -152,7 +152,12 @@ function oneStepBack(code: Codebase, node: ts.Node, seen: Set<ts.Node>): ts.Node
 
 /** The variable, function or class that `namespace.name` stands for. */
 export function moduleMember(code: Codebase, node: ts.Node): ts.Symbol | undefined {
-  if (!ts.isPropertyAccessExpression(node)) return undefined;
+  return ts.isPropertyAccessExpression(node)
+    ? code.remember(moduleMember, node, () => findModuleMember(code, node))
+    : undefined;
+}
+
+function findModuleMember(code: Codebase, node: ts.PropertyAccessExpression): ts.Symbol | undefined {
   const left = bare(node.expression);
   const holder = ts.isIdentifier(left) ? code.symbolOf(left) : moduleMember(code, left);
   if (

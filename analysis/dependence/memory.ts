@@ -13,6 +13,7 @@ import { nameOf, outermost } from './naming';
 import { type Overlap, overlapOf } from './overlap';
 
 const MOST_PAIRS = 20_000;
+const MOST_DOUBTS = 3;
 
 export interface Conflict {
   readonly overlap: Overlap;
@@ -44,11 +45,16 @@ export function conflictsIn(code: Codebase, effects: Effects): Conflict[] | unde
   const writes = accesses.filter(({ isWrite }) => isWrite);
   if (writes.length * accesses.length > MOST_PAIRS) return undefined;
   const reads = accesses.filter(({ isWrite }) => !isWrite);
-  return writes
-    .flatMap((write, at) => [...reads, ...writes.slice(at)].map((other) => ({ write, other })))
-    .filter(({ write, other }) => write.fold === undefined || write.fold !== other.fold)
-    .map((pair) => ({ ...pair, overlap: overlapOf(code, effects, pair.write, pair.other) }))
-    .filter(({ overlap }) => overlap !== 'none');
+  return writes.flatMap((write, at) => {
+    const found: Conflict[] = [];
+    for (const other of [...reads, ...writes.slice(at)]) {
+      const overlap = write.fold && write.fold === other.fold ? 'none' : overlapOf(code, effects, write, other);
+      if (overlap !== 'none') found.push({ write, other, overlap });
+      // A few are enough to tell the user, and each costs a system of inequalities.
+      if (overlap === 'certain' || (overlap === 'possible' && found.length >= MOST_DOUBTS)) break;
+    }
+    return found;
+  });
 }
 
 function codeFor({ overlap, other }: Conflict): ReasonCode {

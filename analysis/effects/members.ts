@@ -1,5 +1,6 @@
 /** Reading and writing members as the language does it: through getters and setters, iterators and `toString`. */
 import ts from 'typescript';
+import { remembered } from '../code/codebase';
 import { declarationsFor, definitionsFor, hasGetters } from '../code/dispatch';
 import { assignedValue } from '../code/origins';
 import { alternatives, isPrimitive, sortOf } from '../code/sorts';
@@ -62,7 +63,8 @@ function accessorsOf(walk: Walk, holder: Operand, key: Key, which: 'get' | 'set'
   }
   const isHidden = (each: ts.Node): boolean =>
     ts.isAccessor(each) && each.getSourceFile().isDeclarationFile && !code.isBuiltIn(each);
-  if (declarationsFor(code, holder.node, key.name).some(isHidden)) return undefined;
+  const hidden = code.remember(accessorsOf, holder.node, () => new Map<string, boolean>());
+  if (remembered(hidden, key.name, () => declarationsFor(code, holder.node, key.name).some(isHidden))) return undefined;
   const isSpecial = (each: ts.Node): boolean => ts.isAccessor(each) || ts.isCallExpression(each);
   if (!code.definitionsOf(key.name).some(isSpecial)) return [];
   const definitions = definitionsFor(code, holder.node, key.name);
@@ -83,7 +85,9 @@ function isOnPrototype({ code }: Walk, key: Key): boolean {
     const value = isMember(each) && /\.prototype$/.test(each.expression.getText()) ? assignedValue(each) : undefined;
     return value !== undefined && !ts.isFunctionLike(value) && !isPrimitive(sortOf(code, value));
   };
-  return key.kind === 'field' && code.definitionsOf(key.name).some(isShared);
+  return (
+    key.kind === 'field' && code.remember(isOnPrototype, key.name, () => code.definitionsOf(key.name).some(isShared))
+  );
 }
 
 export function getMember(walk: Walk, holder: Operand, key: Key, node: ts.Node): Value {

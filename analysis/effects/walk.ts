@@ -11,7 +11,7 @@ import { Frame } from './frame';
 import { type Fresh, type Global, Passes, Places, type Ref, RefSet, type Value } from './values';
 
 /** The most expressions and accesses that are looked at for one loop. */
-const MOST_STEPS = 40_000;
+const MOST_STEPS = 20_000;
 
 export class TooComplex extends Error {}
 

@@ -84,8 +84,20 @@ function digitsOf(difference: Polynomial, known: readonly Polynomial[], depth = 
   return [difference];
 }
 
+/** Whether nothing about it tells one iteration from another, apart from the loop's own bounds. It saves solving. */
+function isSameInAll({ values, facts }: Subscripts, { definitions }: Space): boolean {
+  const names = new Set(values.flatMap(atomsOf));
+  for (const name of names) for (const other of definitions.get(name)?.flatMap(atomsOf) ?? []) names.add(other);
+  return !names.has(ITERATION) && facts.filter(({ value }) => atomsOf(value).includes(ITERATION)).length <= 1;
+}
+
 /** With `sameIteration`, the two may also come from one iteration. */
 export function mayCoincide(first: Subscripts, second: Subscripts, space: Space, sameIteration: boolean): boolean {
+  if (
+    [first, second].every((each) => isSameInAll(each, space)) &&
+    first.values.every((value, at) => keyOf(value) === keyOf(second.values[at]))
+  )
+    return true;
   const known = [...inequalitiesOf(first, space), ...inequalitiesOf(second, space).map(primed)];
   const zeros = first.values.flatMap((value, at) => digitsOf(minus(value, primed(second.values[at])), known));
   const system = [...known, ...zeros, ...zeros.map((zero) => scaled(zero, -1))];

@@ -60,11 +60,17 @@ export function constantValue(polynomial: Polynomial): number | undefined {
   return atomsOf(polynomial).length === 0 ? (polynomial.get('') ?? 0) : undefined;
 }
 
+const keys = new WeakMap<Polynomial, string>();
+
 export function keyOf(polynomial: Polynomial): string {
-  return [...polynomial]
-    .map(([term, coefficient]) => `${coefficient}${term}`)
-    .sort()
-    .join('+');
+  const key =
+    keys.get(polynomial) ??
+    [...polynomial]
+      .map(([term, coefficient]) => `${coefficient}${term}`)
+      .sort()
+      .join('+');
+  keys.set(polynomial, key);
+  return key;
 }
 
 /** The same value as another iteration computes it. */
