@@ -14,11 +14,19 @@ const typescriptLib = dirname(createRequire(import.meta.url).resolve('typescript
 
 const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 
-/** The compiler finds its `lib.*.d.ts` files beside itself, so it stays one file that all bundles share. */
+/**
+ * The compiler finds its `lib.*.d.ts` files beside itself, so it stays one file that all bundles share. Its exports are
+ * getters, and the analysis calls them millions of times, so they are read once.
+ */
 const sharedCompiler = {
   name: 'shared-compiler',
-  setup: (bundler) =>
-    bundler.onResolve({ filter: /^typescript$/ }, () => ({ path: './typescript/typescript.js', external: true })),
+  setup(bundler) {
+    bundler.onResolve({ filter: /^typescript$/ }, () => ({ path: 'typescript', namespace: 'compiler' }));
+    bundler.onResolve({ filter: /typescript\.js$/, namespace: 'compiler' }, ({ path }) => ({ path, external: true }));
+    bundler.onLoad({ filter: /./, namespace: 'compiler' }, () => ({
+      contents: "export default { ...require('./typescript/typescript.js') };",
+    }));
+  },
 };
 
 function copyCompiler() {
