@@ -114,6 +114,7 @@ export function invoke(
   const fn = callee.node;
   if (!isFunctionWithBody(fn) || hasModifier(fn, ts.ModifierFlags.Async) || isDecorated(fn))
     return walk.unseen(calleeOf(node));
+  if (walk.isSettled && !callee.frame) return walk.unseen(calleeOf(node));
   for (let active: Frame | undefined = walk.frame; active; active = active.caller) {
     if (active.scope !== fn) continue;
     // The same function with other variables around it would need a frame of its own for each depth.

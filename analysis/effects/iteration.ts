@@ -163,6 +163,10 @@ export function effectsOf(code: Codebase, { header, followers, exits, folds }: O
   for (const { statements } of exits) walk.replaced.set(statements[0], () => readAtExit(walk, statements));
   if (header.kind === 'counted' && header.stepStatement) walk.replaced.set(header.stepStatement, () => false);
   replaceFolds(walk, folds);
+  const atExits = exits.flatMap(({ statements }) => statements);
+  const isInBody = (write: ts.Node): boolean =>
+    contains(header.loop, write) && !atExits.some((each) => contains(each, write));
+  walk.settles = (symbol) => code.writesTo(symbol).some(isInBody);
 
   return settle(walk, () => {
     if (header.kind === 'callback') return void runCallback(walk, header);

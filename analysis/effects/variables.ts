@@ -56,6 +56,7 @@ function readOuter(walk: Walk, symbol: ts.Symbol, node: ts.Expression): Value {
       fold: walk.fold,
       isInLoop: walk.isInLoop,
     });
+  walk.isSettled ||= cell !== undefined && !cell.state.isSet && !walk.fold && walk.isInLoop && walk.settles(symbol);
   if (cell?.state.isSet) return { refs: cell.read(), number: cell.state.number };
 
   // A closure that was made elsewhere has variables of some call that we know nothing of. There may be many.

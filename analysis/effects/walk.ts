@@ -43,6 +43,9 @@ export class Walk {
   catches = 0;
   fold: Fold | undefined;
   isInHeader = false;
+  /** Whether reading this variable before setting it shows a dependence, so that no callee can change the verdict. */
+  settles: (symbol: ts.Symbol) => boolean = () => false;
+  isSettled = false;
 
   private steps = 0;
   private atoms = 0;
@@ -88,10 +91,10 @@ export class Walk {
 
   /** Computes something that is not part of the iteration. */
   quietly<Result>(action: () => Result): Result {
-    const { log } = this;
+    const { log, isSettled } = this;
     this.log = new Log();
     const result = action();
-    this.log = log;
+    Object.assign(this, { log, isSettled });
     return result;
   }
 
