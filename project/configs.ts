@@ -1,5 +1,5 @@
 /** Which tsconfig.json or jsconfig.json a file belongs to, following project references as the editor does. */
-import { dirname,join } from 'node:path';
+import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { Refusal } from './refusal';
 

@@ -1,8 +1,8 @@
 /** Builds and keeps the TypeScript programs that files belong to. */
 import { statSync } from 'node:fs';
-import { dirname,resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import ts from 'typescript';
-import { type Config,Configs } from './configs';
+import { type Config, Configs } from './configs';
 import { installedFile } from './installation';
 import { readSource } from './source-text';
 

@@ -1,12 +1,12 @@
 /** The fix for each fault in a `Parallel` call that has one. */
 import { ownerOf } from '../analysis/code/syntax';
 import type { Reason } from '../analysis/reasons';
-import type { ExistingCall,FileVerdicts } from '../analysis/verdicts';
-import { applyEdits,type Edit,editBetween } from '../rewrite/edits';
-import { breakEverywhere,nameThis } from '../rewrite/repairs';
+import type { ExistingCall, FileVerdicts } from '../analysis/verdicts';
+import { applyEdits, type Edit, editBetween } from '../rewrite/edits';
+import { breakEverywhere, nameThis } from '../rewrite/repairs';
 import { rewriteToSequential } from '../rewrite/sequential';
 import type { Programs } from './programs';
-import { rewrite,verdictsOn } from './verdicts';
+import { rewrite, verdictsOn } from './verdicts';
 
 export interface Repair {
   readonly title: string;

@@ -1,10 +1,10 @@
 /** Adds the runtime to a user's project. It is not on any registry, so the project gets a copy of the tarball. */
-import { copyFileSync,existsSync,mkdirSync,readFileSync,rmdirSync,rmSync } from 'node:fs';
-import { dirname,join,resolve } from 'node:path';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import spawn from 'cross-spawn';
-import { detect,resolveCommand } from 'package-manager-detector';
-import { CARRIED_MODULES,RUNTIME_TARBALL } from './installation';
-import { messageOf,Refusal } from './refusal';
+import { detect, resolveCommand } from 'package-manager-detector';
+import { CARRIED_MODULES, RUNTIME_TARBALL } from './installation';
+import { messageOf, Refusal } from './refusal';
 
 const PACKAGE = 'looplane-runtime';
 const VENDOR = 'vendor';

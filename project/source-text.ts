@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import writeFileAtomic from 'write-file-atomic';
-import { messageOf,Refusal } from './refusal';
+import { messageOf, Refusal } from './refusal';
 
 /** `legacy` is any code page. It is read a byte to a character, so writing it back changes no byte that we keep. */
 export type Encoding = 'utf8' | 'utf8-bom' | 'utf16le' | 'utf16be' | 'utf16le-bom' | 'utf16be-bom' | 'legacy';

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import ts from 'typescript';
-import { messageOf,Refusal } from './refusal';
+import { messageOf, Refusal } from './refusal';
 
 /** What is installed, built or only declared. Hidden folders are left out too. */
 const NOT_SOURCE = ['node_modules', 'dist', 'out', 'build', 'coverage', '*.d.ts', '*.d.mts', '*.d.cts', '*.min.js'];

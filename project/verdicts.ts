@@ -3,10 +3,10 @@ import ts from 'typescript';
 import { contains } from '../analysis/code/syntax';
 import type { Plan } from '../analysis/judge';
 import { lineOf } from '../analysis/reasons';
-import { keywordOf,type LoopNode } from '../analysis/shape/loops';
-import { analyse,type FileVerdicts,type Loop } from '../analysis/verdicts';
+import { keywordOf, type LoopNode } from '../analysis/shape/loops';
+import { analyse, type FileVerdicts, type Loop } from '../analysis/verdicts';
 import type { ModuleFormat } from '../rewrite/imports';
-import { type Rewrite,rewriteLoops } from '../rewrite/parallel';
+import { type Rewrite, rewriteLoops } from '../rewrite/parallel';
 import type { Programs } from './programs';
 import { Refusal } from './refusal';
 
