@@ -105,7 +105,7 @@ test.each([
     'nested too deeply',
   ],
   ['an unknown format', {}, ['check', '--format', 'xml'], 'Allowed choices are text, json, sarif'],
-  ['no package.json to add to', { 'package.json': '{' }, ['init'], 'package.json is not valid JSON'],
+  ['a broken package.json', { 'package.json': '{' }, ['init'], 'package.json is not valid JSON'],
 ])('%s exits 2 with the cause and no stack', (_, files, args, cause) => {
   const { status, stderr } = projectWith(files).looplane(...args);
   expect([status, stderr]).toEqual([2, expect.stringContaining(cause)]);
