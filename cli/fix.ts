@@ -85,10 +85,11 @@ function report({ path, loops }: Change): void {
 
 /** Nothing is written unless every file and line that was named can be. */
 export function fix(args: readonly string[], flags: FixFlags): 0 | 2 {
-  const targets = args
-    .map(targetOf)
-    .flatMap(({ path, line }) => sourcesUnder(path).map((file) => ({ path: shownPath(resolve(file)), line })));
-  const { programs, files } = openSources(args.map((argument) => targetOf(argument).path));
+  const named = args.map(targetOf);
+  const targets = named.flatMap(({ path, line }) =>
+    sourcesUnder(path).map((file) => ({ path: shownPath(resolve(file)), line })),
+  );
+  const { programs, files } = openSources(named.map(({ path }) => path));
   const changes: Change[] = [];
   const isComplete = forEachFile(files, (path) => {
     const verdicts = verdictsOn(programs, path);

@@ -27,9 +27,9 @@ function manageable(number: Polynomial): Known {
   return fits && number.size <= MOST_TERMS && atomsOf(number).length <= 2 * MOST_TERMS ? number : undefined;
 }
 
-export function isProven(walk: Walk, claim: Polynomial): boolean {
+export function isProven(walk: Walk, claim: Polynomial, facts = walk.flow.facts): boolean {
   const space = { definitions: walk.definitions, gap: constant(1) };
-  return implies(inequalitiesOf({ values: [claim], facts: walk.flow.facts }, space), claim);
+  return implies(inequalitiesOf({ values: [claim], facts }, space), claim);
 }
 
 /** A name for the whole number that an operation gives. */
@@ -71,10 +71,7 @@ export function extreme(walk: Walk, node: ts.Node, which: 'min' | 'max', operand
 
 /** A definition holds wherever its atom occurs, so it may not rest on the facts of one branch. */
 function isProvenEverywhere(walk: Walk, claim: Polynomial): boolean {
-  return implies(
-    inequalitiesOf({ values: [claim], facts: [] }, { definitions: walk.definitions, gap: constant(1) }),
-    claim,
-  );
+  return isProven(walk, claim, []);
 }
 
 /** Whether `low` has only bits that are zero in `high`, as in `(y << 3) | x`. */

@@ -6,12 +6,12 @@ import { assignedValue, originsOf } from '../code/origins';
 import { mayBeAbsent, sortOf } from '../code/sorts';
 import { bare, canonical, contains, descendants, isMember, isWritten, ownerOf, ownNodes } from '../code/syntax';
 import type { Finding } from '../reasons';
+import { isJump } from './exits';
 import type { Fold } from './folds';
 import { bodyOf, type Header } from './header';
 
 /** Whether every iteration gets to the node. */
 function alwaysRuns(node: ts.Node, body: ts.Node): boolean {
-  const isJump = (each: ts.Node): boolean => ts.isBreakOrContinueStatement(each) || ts.isReturnStatement(each);
   return (
     (node === body || (node.parent === body && ts.isBlock(body))) &&
     !ts.isIfStatement(node) &&

@@ -17,7 +17,7 @@ export interface Jumps {
   readonly exits: readonly Exit[];
 }
 
-function isJump(node: ts.Node): node is Jump {
+export function isJump(node: ts.Node): node is Jump {
   return ts.isBreakOrContinueStatement(node) || ts.isReturnStatement(node);
 }
 

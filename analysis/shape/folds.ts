@@ -6,7 +6,7 @@ import ts from 'typescript';
 import type { Codebase } from '../code/codebase';
 import { isNatural, isWhole } from '../code/numbers';
 import { valuesOf } from '../code/origins';
-import { alternatives, builtInName, isPrimitive, type Sort, sortOf, sortOfType, typedArrayName } from '../code/sorts';
+import { builtInClass, isPrimitive, type Sort, sortOf, sortOfType, typedArrayName } from '../code/sorts';
 import { canonical, contains, descendants, isWritten, siblingsOf } from '../code/syntax';
 import { bestIn } from './best';
 import { type FoldKind, type Form, FORMS } from './fold-forms';
@@ -44,8 +44,7 @@ export interface Fold {
 const NUMERIC: readonly Sort[] = ['number', 'bigint'];
 
 function isBuiltIn(code: Codebase, target: ts.Expression, name: string): boolean {
-  const types = alternatives(code, code.typeOf(target));
-  return types.length === 1 && builtInName(code, types[0]) === name && !code.hasSubclassOf(name);
+  return builtInClass(code, target) === name && !code.hasSubclassOf(name);
 }
 
 function isRecord(code: Codebase, target: ts.Expression, key: ts.Expression): boolean {
